@@ -1,0 +1,347 @@
+/* Adaptive Simulated Annealing (Ingber 1994, the ASA manual, sections 4, 7 and 8), with the cost
+ * reannealing and the periodic tests of ASA's later releases.
+ *
+ * Departures:
+ * - An invalid probe does not end the run, and an invalid start is not kept as the first state.
+ * - A rejected sequential move is undone, so each candidate differs from x in one variable.
+ * - Slopes are weighed by each range, unless reanneal_by_range is off.
+ * - In sequential mode, a parameter's temperature is tested when its turn comes.
+ * - With constraints, the run begins at a feasible point, and an infeasible candidate is generated
+ *   and rejected rather than invalid. */
+#include "annealing/asa_state.h"
+#include "local/local.h"
+
+/* A plan has about this many slots, unless one state needs more. */
+enum { PLAN_SLOTS = 64, COST_PLAN_SLOTS = 32, MAX_CURVATURE_VARIABLES = 4096 };
+
+/* exp(-x) is below every positive uniform number from here on. */
+#define HOPELESS_RISE 40.0
+
+/* ASA's stand-in for a sampled cost temperature of zero. */
+#define FALLBACK_COST_TEMPERATURE 2.718
+
+/* ---- Setting up ------------------------------------------------------------------------------ */
+
+/* With room for a vector that begins at the last entry. */
+static double *new_vector(ra_run *run, size_t count) {
+    return RA_NEW(&run->arena, double, RA_PADDED(count) + RA_MAX_LANES);
+}
+
+static ra_asa_schedules new_schedules(ra_run *run, size_t count) {
+    return (ra_asa_schedules){new_vector(run, count), new_vector(run, count), new_vector(run, count),
+                              new_vector(run, count)};
+}
+
+static ra_asa_plan new_plan(ra_run *run, size_t size) {
+    return (ra_asa_plan){.size = size,
+                         .next = size,
+                         .schedules = new_schedules(run, size),
+                         .temperatures = new_vector(run, size),
+                         .spans = new_vector(run, size),
+                         .steps = new_vector(run, size)};
+}
+
+static size_t plan_size(const ra_asa_options *options, size_t n) {
+    if (options->sequential_parameters >= 0) return PLAN_SLOTS;
+    return n < PLAN_SLOTS / 4 ? PLAN_SLOTS / n * n : n;
+}
+
+/* The option counts among all of the problem's variables, the fixed ones too. */
+static size_t first_variable(const ra_asa_options *options, const ra_box *box) {
+    for (size_t i = 0; i < box->n; i++) {
+        if ((int64_t)box->full_index[i] >= options->sequential_parameters) return i;
+    }
+    return 0;
+}
+
+bool ra_asa_init(ra_asa *asa, ra_run *run, const ra_asa_options *options, const ra_asa_host *host) {
+    size_t n = run->box.n, batch = (size_t)options->batch;
+    ra_arena *arena = &run->arena;
+    *asa = (ra_asa){
+        .run = run,
+        .options = options,
+        .host = host,
+        .kernels = RA_SELECT_KERNELS(run->isa, ra_asa_kernels),
+        .box = run->box,
+        .limits = {new_vector(run, n), new_vector(run, n), new_vector(run, n)},
+        .x = new_vector(run, n),
+        .y = new_vector(run, n),
+        .best = new_vector(run, n),
+        .x_value = RA_INVALID,
+        .best_value = RA_INVALID,
+        .best_trail = ra_trail_new(n, arena),
+        .next_variable = first_variable(options, &run->box),
+        .schedules = new_schedules(run, n),
+        .temperatures = new_vector(run, n),
+        .recent_ratio = 1,
+        .exit_code = RA_ASA_IMMEDIATE_EXIT,
+        .tangents = new_vector(run, n),
+        .curvature = options->curvature_0 < 1 ? RA_NEW(arena, double, n * n) : NULL,
+        .sample.bias_generated = new_vector(run, n),
+        .plan = new_plan(run, plan_size(options, n)),
+        .redraws = new_plan(run, n),
+        .cost_plan = new_plan(run, COST_PLAN_SLOTS),
+        .outside = RA_NEW(arena, size_t, n),
+        .trials = {batch, batch, RA_NEW(arena, size_t, batch), RA_NEW(arena, double, batch * n),
+                   RA_NEW(arena, ra_value, batch)},
+        .probe_steps = new_vector(run, n),
+        .probe_costs = new_vector(run, n),
+        .probe_points = RA_NEW(arena, double, RA_ASA_PROBE_BATCH * n),
+    };
+    return !arena->failed;
+}
+
+/* ---- The first state ------------------------------------------------------------------------- */
+
+static void tell_host(ra_asa *asa, ra_asa_event event) {
+    if (asa->host) asa->host->observe(asa->host->data, event);
+}
+
+/* Manual 7.3.7 and 7.3.11. */
+static bool choose_cost_temperature(ra_asa *asa) {
+    int64_t samples = asa->options->number_cost_samples;
+    asa->cost_initial = asa->options->user_cost_temperature;
+    if (isnan(asa->cost_initial)) {
+        asa->purpose = RA_ASA_FOR_COST_TEMPERATURE;
+        size_t count = (size_t)(samples < 0 ? -samples : samples);
+        if (!ra_asa_sample_costs(asa, count, samples < 0, &asa->cost_initial)) return false;
+        if (asa->cost_initial <= asa->options->small_float) {
+            asa->cost_initial = FALLBACK_COST_TEMPERATURE;
+        }
+    }
+    asa->cost_temperature = asa->cost_initial;
+    return true;
+}
+
+/* Manual 7.3.14. */
+static bool choose_first_state(ra_asa *asa, ra_value start_value) {
+    asa->purpose = RA_ASA_FOR_FIRST_STATE;
+    if (asa->options->user_initial_parameters || asa->run->m) {
+        asa->x_value = isnan(start_value.cost) ? ra_evaluate(asa->run, asa->x, NULL) : start_value;
+    }
+    if (!ra_valid(asa->x_value)) {
+        if (!ra_asa_draw_around(asa, asa->x)) return false;
+        ra_copy(asa->box.n, asa->y, asa->x);
+        asa->x_value = asa->y_value;
+    }
+    ra_walk_from(asa->run, asa->x);
+    ra_trail_copy(&asa->best_trail, asa->x, asa->best);
+    asa->best_value = asa->x_value;
+    asa->purpose = RA_ASA_FOR_CANDIDATE;
+    tell_host(asa, RA_ASA_BEGUN);
+    return true;
+}
+
+/* ---- One step -------------------------------------------------------------------------------- */
+
+static bool exit_with(ra_asa *asa, ra_asa_exit code) {
+    asa->exit_code = code;
+    return false;
+}
+
+static bool passed(size_t count, int64_t limit) { return limit > 0 && count > (size_t)limit; }
+
+static bool due(size_t count, int64_t modulus) {
+    if (modulus <= 0 || count < (size_t)modulus) return false;
+    /* A 64-bit division can take longer than a whole sequential step. */
+    return (count >> 32 ? count % (size_t)modulus : (uint32_t)count % (uint32_t)modulus) == 0;
+}
+
+static void advance_indices(ra_asa *asa) {
+    double *index = asa->schedules.index;
+    if (ra_asa_is_sequential(asa)) {
+        index[asa->moved]++;
+    } else if (asa->host) {
+        for (size_t i = 0; i < asa->box.n; i++) index[i] += !ra_asa_is_fixed(asa, i);
+    } else {
+        for (size_t i = 0; i < asa->box.n; i++) index[i]++;
+    }
+    asa->has_stepped = true;
+    asa->generated++;
+    asa->recently_generated++;
+    ra_count_iteration(asa->run);
+}
+
+/* The Boltzmann test (manual 4.2.2), or the user's. */
+static double acceptance_probability(ra_asa *asa) {
+    const ra_asa_options *options = asa->options;
+    double rise = ra_rise(asa->x_value, asa->y_value), temperature = asa->cost_temperature;
+    if (options->cost_schedule.function) {
+        temperature =
+            ra_asa_call(&options->cost_schedule, 2, (double[]){temperature, (double)asa->accepted});
+    }
+    if (options->acceptance_test.function && asa->x_value.feasible && asa->y_value.feasible) {
+        double arguments[] = {asa->y_value.cost, asa->x_value.cost, temperature};
+        return ra_clamp(ra_asa_call(&options->acceptance_test, 3, arguments), 0, 1);
+    }
+    if (rise <= 0) return 1;
+    temperature = ra_max(temperature, 0) + options->small_float;
+    return rise < HOPELESS_RISE * temperature ? exp(-rise / temperature) : 0;
+}
+
+static void move_to_candidate(ra_asa *asa) {
+    if (asa->walking) {
+        asa->x[asa->moved] = asa->y[asa->moved];
+        ra_walk_keep(asa->run);
+        ra_trail_mark(&asa->best_trail, asa->moved);
+    } else {
+        double *old = asa->x;
+        asa->x = asa->y;
+        asa->y = old;
+        ra_trail_mark_all(&asa->best_trail);
+        if (asa->host) ra_walk_from(asa->run, asa->x); /* it may turn sequential */
+    }
+    asa->x_value = asa->y_value;
+    asa->accepted++;
+    asa->recently_accepted++;
+    asa->cost_index++;
+    asa->cost_plan.next++;
+}
+
+static void keep_as_best(ra_asa *asa, bool accepted) {
+    if (accepted) {
+        ra_trail_copy(&asa->best_trail, asa->x, asa->best);
+    } else { /* only the user's test can reject a new best */
+        ra_copy(asa->box.n, asa->walking ? asa->x : asa->y, asa->best);
+        asa->best[asa->moved] = asa->y[asa->moved];
+        ra_trail_mark_all(&asa->best_trail);
+    }
+    asa->best_value = asa->y_value;
+    asa->generated_at_best = asa->generated;
+    asa->accepted_at_best = asa->accepted;
+    asa->recently_generated = asa->recently_accepted = asa->cost_repeats = 0;
+    asa->purpose = RA_ASA_FOR_CANDIDATE_AFTER_BEST;
+    tell_host(asa, RA_ASA_NEW_BEST);
+}
+
+static bool test_candidate(ra_asa *asa) {
+    double probability = acceptance_probability(asa);
+    bool accepted = ra_asa_uniform(asa) < probability;
+    if (asa->options->asa_sample) ra_asa_weigh_candidate(asa);
+    if (accepted) move_to_candidate(asa);
+    if (asa->options->asa_sample) {
+        asa->sample.accepted = accepted;
+        asa->sample.bias_acceptance = accepted ? probability : 1 - probability;
+        if (!asa->host) ra_asa_record_sample(asa);
+        tell_host(asa, RA_ASA_SAMPLED);
+    }
+    asa->recent_ratio = (double)(int64_t)(asa->recently_accepted + 1) /
+                        (double)(int64_t)(asa->recently_generated + 1);
+    asa->purpose = RA_ASA_FOR_CANDIDATE;
+    if (ra_better(asa->y_value, asa->best_value)) keep_as_best(asa, accepted);
+    return accepted;
+}
+
+/* Manual 7.3.4 to 7.3.6 and 7.3.21. */
+static bool periodic_test(ra_asa *asa) {
+    const ra_asa_options *options = asa->options;
+    bool repeats = fabs(asa->x_value.cost - asa->best_value.cost) < options->cost_precision;
+    asa->cost_repeats = repeats ? asa->cost_repeats + 1 : 0;
+    if (passed(asa->cost_repeats + 1, options->maximum_cost_repeat)) {
+        return exit_with(asa, RA_ASA_COST_REPEATING);
+    }
+
+    ra_asa_purpose next_purpose = asa->purpose;
+    asa->purpose = RA_ASA_FOR_TANGENTS;
+    if (options->reanneal_parameters) ra_asa_find_tangents(asa);
+    if (options->curvature_0 == -1) ra_asa_find_curvature(asa);
+    if (options->reanneal_parameters || (options->reanneal_cost != 0 && options->reanneal_cost != 1)) {
+        ra_asa_recall_temperatures(asa);
+    }
+    if (options->reanneal_parameters && ra_running(asa->run)) ra_asa_reanneal_parameters(asa);
+    if (!ra_asa_reanneal_cost(asa)) return false;
+    asa->purpose = next_purpose;
+    tell_host(asa, RA_ASA_TESTED);
+    return true;
+}
+
+/* False when the run is over. */
+static bool step(ra_asa *asa) {
+    const ra_asa_options *options = asa->options;
+    if (asa->host) ra_asa_read_settings(asa);
+    if (passed(asa->accepted, options->limit_acceptances) ||
+        passed(asa->generated, options->limit_generated)) {
+        return exit_with(asa, RA_ASA_NORMAL_EXIT);
+    }
+    if (!ra_asa_cool_parameters(asa) && options->param_temp_test) {
+        return exit_with(asa, RA_ASA_P_TEMP_TOO_SMALL);
+    }
+    if (!ra_asa_cool_cost(asa) && options->cost_temp_test) {
+        return exit_with(asa, RA_ASA_C_TEMP_TOO_SMALL);
+    }
+
+    if (!ra_asa_draw_candidate(asa)) return false;
+    advance_indices(asa);
+    bool accepted = test_candidate(asa);
+    if (asa->host && asa->host->wants_exit(asa->host->data)) return false;
+
+    bool starved = asa->recent_ratio < options->accepted_to_generated_ratio;
+    if (starved) asa->recently_generated = asa->recently_accepted = 0;
+    if (starved || (accepted && due(asa->accepted, options->acceptance_frequency_modulus)) ||
+        due(asa->generated, options->generated_frequency_modulus)) {
+        return periodic_test(asa);
+    }
+    return true;
+}
+
+void ra_asa_anneal(ra_asa *asa, const double *start, ra_value start_value) {
+    ra_copy(asa->box.n, start, asa->x);
+    ra_asa_start_schedules(asa);
+    bool going = choose_cost_temperature(asa) && choose_first_state(asa, start_value);
+    while (going && ra_running(asa->run)) going = step(asa);
+
+    if (asa->exit_code > RA_ASA_COST_REPEATING) return;
+    if (asa->options->curvature_0 < 1) asa->purpose = RA_ASA_FOR_EXIT;
+    ra_asa_find_tangents(asa);
+    if (asa->options->curvature_0 < 1) ra_asa_find_curvature(asa);
+}
+
+/* ---- The method ------------------------------------------------------------------------------ */
+
+static bool check(ra_run *run) {
+    const ra_asa_options *options = run->options;
+    if (options->number_cost_samples == 0 || options->number_cost_samples == -1) {
+        return ra_refuse(run, "option 'number_cost_samples' is %d; give at least 1, or at most -2.",
+                         (int)options->number_cost_samples);
+    }
+    if (options->reanneal_cost == -1) {
+        return ra_refuse(run, "option 'reanneal_cost' is -1; give at least 0, or at most -2.");
+    }
+    if (options->sequential_parameters >= (int64_t)run->box.full_n) {
+        return ra_refuse(run, "option 'sequential_parameters' is %lld; give a variable below %zu.",
+                         (long long)options->sequential_parameters, run->box.full_n);
+    }
+    if (options->user_tangents && !run->has_gradient) {
+        return ra_refuse(run, "option 'user_tangents' is true, but there is no gradient; give jac.");
+    }
+    if (options->curvature_0 < 1 && run->box.full_n > MAX_CURVATURE_VARIABLES) {
+        return ra_refuse(run, "option 'curvature_0' is %d with over %d variables; give 1.",
+                         (int)options->curvature_0, MAX_CURVATURE_VARIABLES);
+    }
+    return true;
+}
+
+static void search(ra_run *run) {
+    ra_asa asa;
+    double *start = ra_arena_copy(&run->arena, run->start, run->box.n, sizeof *start);
+    if (!ra_asa_init(&asa, run, run->options, NULL)) return;
+    ra_value start_value = run->start_value;
+    if (run->m && !start_value.feasible) {
+        ra_local *local = ra_local_new(run);
+        if (local) ra_find_feasible(local, start, &start_value);
+    }
+    run->reporter = ra_asa_report;
+    run->reporter_state = &asa;
+    ra_asa_anneal(&asa, start, start_value);
+    ra_asa_report_exit(&asa);
+    run->reporter_state = NULL;
+}
+
+const ra_method ra_asa_method = {
+    .name = "asa",
+    .summary = "Adaptive Simulated Annealing (Ingber)",
+    .options = ra_asa_option_table,
+    .options_size = sizeof(ra_asa_options),
+    .check = check,
+    .search = search,
+};

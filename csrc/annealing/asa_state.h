@@ -1,0 +1,158 @@
+/* The state of an ASA run, shared by the asa*.c files and the classic interface. */
+#ifndef RA_ASA_STATE_H
+#define RA_ASA_STATE_H
+
+#include "annealing/asa_kernels.h"
+#include "annealing/asa_options.h"
+#include "core/evaluator.h"
+#include "numerics/trail.h"
+
+typedef struct ra_asa ra_asa;
+
+/* Manual 8.4.10, and 5 for a run that was ended from outside. */
+typedef enum ra_asa_exit {
+    RA_ASA_NORMAL_EXIT = 0,
+    RA_ASA_P_TEMP_TOO_SMALL = 1,
+    RA_ASA_C_TEMP_TOO_SMALL = 2,
+    RA_ASA_COST_REPEATING = 3,
+    RA_ASA_TOO_MANY_INVALID_STATES = 4,
+    RA_ASA_IMMEDIATE_EXIT = 5
+} ra_asa_exit;
+
+/* Why the cost is being called: classic ASA's Locate_Cost. */
+typedef enum ra_asa_purpose {
+    RA_ASA_FOR_COST_TEMPERATURE = 0,
+    RA_ASA_FOR_FIRST_STATE = 1,
+    RA_ASA_FOR_CANDIDATE = 2,
+    RA_ASA_FOR_TANGENTS = 3,
+    RA_ASA_FOR_COST_REANNEALING = 4,
+    RA_ASA_FOR_EXIT = 5,
+    RA_ASA_FOR_CANDIDATE_AFTER_BEST = 12
+} ra_asa_purpose;
+
+typedef enum ra_asa_event { RA_ASA_BEGUN, RA_ASA_SAMPLED, RA_ASA_NEW_BEST, RA_ASA_TESTED } ra_asa_event;
+
+/* The classic interface drives ASA as its host. A host's options and bounds may change at any
+ * call, and its generator is consumed in a set order, so states are then drawn one number at a
+ * time with nothing worked out ahead. */
+typedef struct ra_asa_host {
+    double (*uniform)(void *data);
+    void (*refresh)(void *data);  /* updates the options and asa->box */
+    void (*tangents)(void *data); /* fills asa->tangents at the best state, for user_tangents */
+    bool (*wants_exit)(void *data);
+    void (*observe)(void *data, ra_asa_event event);
+    void *data;
+} ra_asa_host;
+
+/* Steps do not depend on the point, so they are made ahead in vectors. Slot j is for the j-th
+ * variable to be moved from now, in cyclic order. */
+typedef struct ra_asa_plan {
+    size_t size, next, first_held;
+    ra_asa_schedules schedules;
+    double *temperatures, *spans, *steps;
+} ra_asa_plan;
+
+/* The last generated state's importance-sampling record (manual 7.1.21). */
+typedef struct ra_asa_sample {
+    bool accepted;
+    double bias_acceptance, average_weights;
+    double *bias_generated;
+} ra_asa_sample;
+
+struct ra_asa {
+    ra_run *run;
+    const ra_asa_options *options;
+    const ra_asa_host *host; /* may be NULL */
+    const ra_asa_kernels *kernels;
+    ra_box box; /* the run's, or else the host's, where a range of 0 fixes a variable */
+    ra_asa_limits limits;
+    double log_floor;
+
+    /* The last accepted state, the candidate and the best state. */
+    double *x, *y, *best;
+    ra_value x_value, y_value, best_value;
+    ra_trail best_trail;
+    size_t moved, next_variable; /* in sequential mode */
+    bool walking;                /* the candidate is x with y[moved] in place of x[moved] */
+
+    ra_asa_schedules schedules;
+    double *temperatures; /* see ra_asa_recall_temperatures */
+    bool has_stepped;     /* the indices have advanced since the temperatures were used */
+    double cost_initial, cost_rate, cost_index, cost_power, cost_temperature;
+
+    size_t generated, accepted, invalid, generated_at_best, accepted_at_best;
+    size_t recently_generated, recently_accepted, cost_repeats;
+    double recent_ratio;
+    ra_asa_purpose purpose;
+    ra_asa_exit exit_code;
+
+    double *tangents, *curvature; /* the curvature may be NULL */
+    ra_asa_sample sample;
+    size_t sample_count;
+
+    /* Workspace. */
+    ra_asa_plan plan, redraws, cost_plan;
+    size_t *outside;
+    struct {
+        size_t size, next, *moved;
+        double *points;
+        ra_value *values;
+    } trials;
+    double *probe_steps, *probe_costs, *probe_points;
+};
+
+static inline bool ra_asa_is_sequential(const ra_asa *asa) {
+    return asa->options->sequential_parameters >= 0;
+}
+
+static inline bool ra_asa_is_fixed(const ra_asa *asa, size_t i) { return asa->box.range[i] == 0; }
+
+static inline double ra_asa_uniform(ra_asa *asa) {
+    return asa->host ? asa->host->uniform(asa->host->data) : ra_uniform(&asa->run->random);
+}
+
+static inline double ra_asa_call(const ra_hook *hook, size_t count, const double *arguments) {
+    return hook->function(count, arguments, hook->data);
+}
+
+/* asa.c. False if memory ran out. */
+bool ra_asa_init(ra_asa *asa, ra_run *run, const ra_asa_options *options, const ra_asa_host *host);
+/* Anneals around `start`. Its value has a NaN cost if it has not been evaluated. */
+void ra_asa_anneal(ra_asa *asa, const double *start, ra_value start_value);
+
+/* asa_schedule.c */
+void ra_asa_start_schedules(ra_asa *asa);
+/* Works out the rates and the limits from the options and the box. */
+void ra_asa_read_settings(ra_asa *asa);
+/* These set the temperatures of the next state. False if one is below small_float. */
+bool ra_asa_cool_parameters(ra_asa *asa);
+bool ra_asa_cool_cost(ra_asa *asa);
+/* Fills asa->temperatures with those of the last state, which a plan does not keep there. */
+void ra_asa_recall_temperatures(ra_asa *asa);
+/* Makes sure that the plan has slots for a state. */
+void ra_asa_plan_ahead(ra_asa *asa);
+static inline void ra_asa_drop_plan(ra_asa_plan *plan) { plan->next = plan->size; }
+
+/* asa_generate.c. These draw valid states into y and y_value, and are false if the run must end:
+ * the first at asa->temperatures, moving all variables, and the second by the schedules. */
+bool ra_asa_draw_around(ra_asa *asa, const double *centre);
+bool ra_asa_draw_candidate(ra_asa *asa);
+/* The mean size, or else the deviation, of the costs of `count` draws around x. */
+bool ra_asa_sample_costs(ra_asa *asa, size_t count, bool deviation, double *scale);
+
+/* asa_reanneal.c */
+void ra_asa_reanneal_parameters(ra_asa *asa);
+bool ra_asa_reanneal_cost(ra_asa *asa);
+
+/* asa_derivatives.c, at the best state. */
+enum { RA_ASA_PROBE_BATCH = 32 };
+void ra_asa_find_tangents(ra_asa *asa);
+void ra_asa_find_curvature(ra_asa *asa);
+
+/* asa_report.c */
+void ra_asa_weigh_candidate(ra_asa *asa);
+void ra_asa_record_sample(ra_asa *asa);
+void ra_asa_report(void *state);
+void ra_asa_report_exit(ra_asa *asa);
+
+#endif

@@ -1,0 +1,37 @@
+/* What a method tells the core about itself. The table of methods is in method.c. */
+#ifndef RA_METHOD_H
+#define RA_METHOD_H
+
+#include "core/options.h"
+
+typedef struct ra_run ra_run;
+
+typedef struct ra_method {
+    const char *name;
+    const char *alias; /* may be NULL */
+    const char *summary;
+    const ra_option *options;
+    size_t options_size;
+
+    /* Optional. Refuses, with ra_refuse, a problem or a mix of options before any evaluation. */
+    bool (*check)(ra_run *run);
+
+    /* The search. The box has at least one variable, and the start has been evaluated. It returns
+     * when the run halts, or after ra_finish. */
+    void (*search)(ra_run *run);
+
+    /* The budget of a run that has neither max_evals nor max_time. NULL if the options limit it. */
+    size_t (*default_max_evals)(size_t n);
+
+    /* The search needs no polish after it, so no evaluations are held back for one. */
+    bool polishes_itself;
+} ra_method;
+
+/* The closing local search. Every method takes its options too. */
+extern const ra_method ra_polish;
+
+/* NULL names the default method. */
+const ra_method *ra_method_find(const char *name);
+bool ra_method_refuse_name(const char *name, ra_failure *failure);
+
+#endif

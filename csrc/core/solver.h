@@ -1,0 +1,35 @@
+/* The user's settings for a solve. */
+#ifndef RA_SOLVER_H
+#define RA_SOLVER_H
+
+#include <stdatomic.h>
+
+#include "core/options.h"
+
+#define RA_NO_LIMIT SIZE_MAX
+
+struct ra_solver {
+    ra_arena arena;
+    const char *method; /* NULL for the default */
+    ra_setting *settings;
+    size_t setting_count;
+
+    bool has_seed;
+    uint64_t seed;
+    size_t max_evals, restarts;
+    double max_time, target, constraint_tol;
+    bool feasible_only, polish;
+
+    ra_progress_fn callback, heartbeat;
+    void *callback_data, *heartbeat_data;
+    size_t callback_every;
+
+    const double *first_constraints;
+    size_t first_constraint_count;
+
+    atomic_bool stop_requested;
+};
+
+bool ra_solver_check(const ra_solver *solver, const ra_problem *problem, ra_failure *failure);
+
+#endif

@@ -1,0 +1,36 @@
+/* What is known of a point, and the one rule that ranks points. */
+#ifndef RA_VALUE_H
+#define RA_VALUE_H
+
+#include <math.h>
+#include <stdbool.h>
+
+/* After half an evaluation, the part that was not asked for may be NaN. With `feasible_only`, an
+ * infeasible point has the cost +inf. */
+typedef struct ra_value {
+    double cost;
+    double violation; /* the largest over the constraints; 0 without any */
+    bool feasible;    /* valid, and within constraint_tol */
+} ra_value;
+
+/* The value of a point where the cost or a constraint is undefined, and of every point once the
+ * run has halted. It ranks last. */
+#define RA_INVALID ((ra_value){INFINITY, INFINITY, false})
+
+static inline bool ra_valid(ra_value value) { return value.violation != INFINITY; }
+
+/* Feasible points by cost, then infeasible ones by violation (Deb 2000). */
+static inline bool ra_better(ra_value a, ra_value b) {
+    if (a.feasible != b.feasible) return a.feasible;
+    if (a.feasible || a.violation == b.violation) return a.cost < b.cost;
+    return a.violation < b.violation;
+}
+
+/* The same rule for a Metropolis test: the rise in cost between feasible points, and otherwise an
+ * infinity that settles the test. */
+static inline double ra_rise(ra_value from, ra_value to) {
+    if (from.feasible && to.feasible) return to.cost - from.cost;
+    return ra_better(from, to) ? INFINITY : -INFINITY;
+}
+
+#endif

@@ -1,0 +1,275 @@
+/* reanneal: global optimisation on a box. This header is the C manual.
+ *
+ *     static double bowl(size_t n, const double *x, void *data) { return x[0] * x[0] + x[1]; }
+ *
+ *     const double lower[] = {-1, -1}, upper[] = {1, 1};
+ *     ra_problem *problem = ra_problem_new(2, lower, upper, bowl, NULL);
+ *     ra_solver *solver = ra_solver_new("asa");
+ *     ra_result *result = ra_solve(solver, problem);
+ *     if (ra_result_error(result)) puts(ra_result_message(result));
+ *     else printf("%g at %g\n", ra_result_cost(result), ra_result_x(result)[0]);
+ *     ra_result_free(result); ra_solver_free(solver); ra_problem_free(problem);
+ *
+ * Errors. Constructors and setters only take note of what they are given, and accept the NULL that
+ * a constructor returns when memory runs out. ra_solve checks everything before it evaluates
+ * anything, so ra_result_error is the one test that a program needs. The library never prints,
+ * exits or aborts.
+ *
+ * Ownership. Arrays and strings are copied. `data` pointers are not: they must outlive the solve.
+ * A pointer that is read from a handle lives as long as the handle.
+ *
+ * Threads. There is no global state. Several solvers may work on one problem at once.
+ */
+#ifndef REANNEAL_H
+#define REANNEAL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define RA_API __attribute__((visibility("default")))
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* The release, such as "0.1.0". */
+RA_API const char *ra_version(void);
+
+/* The vector instructions in use: "avx512", "avx2" or "portable". The environment variable
+ * REANNEAL_ISA forces one; NULL means that it names none which this processor has. */
+RA_API const char *ra_instruction_set(void);
+
+/* ---- Problems ------------------------------------------------------------------------------- */
+
+typedef struct ra_problem ra_problem;
+
+/* The cost at x, which always lies in the box. NaN or +inf marks x invalid. */
+typedef double (*ra_cost_fn)(size_t n, const double *x, void *data);
+/* Fills the n derivatives of the cost. */
+typedef void (*ra_gradient_fn)(size_t n, const double *x, double *gradient, void *data);
+/* Fills m values, where NaN marks x invalid; as a Jacobian, fills m rows of n derivatives. */
+typedef void (*ra_constraints_fn)(size_t n, const double *x, size_t m, double *values, void *data);
+
+/* Bounds must be finite. Equal bounds fix a variable. */
+RA_API ra_problem *ra_problem_new(size_t n, const double *lower, const double *upper,
+                                  ra_cost_fn cost, void *data);
+RA_API void ra_problem_free(ra_problem *problem);
+
+/* The first point to evaluate. Without one it is drawn from the box. */
+RA_API void ra_problem_set_start(ra_problem *problem, const double *x0);
+/* n flags: the variables that take whole values only. */
+RA_API void ra_problem_set_integers(ra_problem *problem, const bool *is_integer);
+/* A checkpoint remembers the name, and refuses a problem that has another. */
+RA_API void ra_problem_set_name(ra_problem *problem, const char *name);
+
+RA_API void ra_problem_set_gradient(ra_problem *problem, ra_gradient_fn gradient, void *data);
+/* For a cost that finds its gradient along the way: `gradient` is called only at the point of the
+ * same thread's latest cost call, and if that takes another cost call, it is counted. */
+RA_API void ra_problem_set_stored_gradient(ra_problem *problem, ra_gradient_fn gradient,
+                                           void *data);
+
+/* Requires lower[j] <= values[j] <= upper[j] for j < m. Equal limits make an equality. A NULL
+ * `lower` stands for -inf, and a NULL `upper` for 0. Constraints are numbered as they are added. */
+RA_API void ra_problem_add_constraints(ra_problem *problem, size_t m, ra_constraints_fn values,
+                                       const double *lower, const double *upper, void *data);
+/* The Jacobian of the constraints added last. Jacobians are used if all constraints have one. */
+RA_API void ra_problem_set_jacobian(ra_problem *problem, ra_constraints_fn jacobian, void *data);
+/* Requires lower <= matrix x <= upper, for a matrix of m rows of n. */
+RA_API void ra_problem_add_linear_constraints(ra_problem *problem, size_t m, const double *matrix,
+                                              const double *lower, const double *upper);
+
+/* ---- Methods and their options -------------------------------------------------------------- */
+
+typedef enum ra_option_type {
+    RA_OPTION_FLAG,         /* 0 or 1 */
+    RA_OPTION_INTEGER,      /* a whole number */
+    RA_OPTION_REAL,         /* a number */
+    RA_OPTION_CHOICE,       /* one of `choices`; the default is an index into them */
+    RA_OPTION_PER_VARIABLE, /* one number for all variables, or one for each */
+    RA_OPTION_HOOK          /* a function of the numbers that `help` lists */
+} ra_option_type;
+
+/* Later releases may append fields. */
+typedef struct ra_option {
+    const char *name;
+    ra_option_type type;
+    double default_value;       /* NaN: unset, and `help` says what happens then */
+    double lowest, highest;     /* both allowed */
+    const char *const *choices; /* ends with NULL */
+    const char *help;
+    double tuning_range[2]; /* where a search for good settings should look; zeros: nowhere */
+    size_t offset;          /* private */
+} ra_option;
+
+/* These return NULL past the last index, and for an unknown method. */
+RA_API const char *ra_method_name(size_t index);
+RA_API const char *ra_method_summary(const char *method);
+RA_API const ra_option *ra_method_option(const char *method, size_t index);
+
+/* Writes in words which values the option takes, such as "a number above 0". */
+RA_API void ra_option_describe_range(const ra_option *option, char *text, size_t size);
+
+/* ---- Solvers -------------------------------------------------------------------------------- */
+
+typedef struct ra_solver ra_solver;
+typedef struct ra_result ra_result;
+
+/* NULL chooses the default method. */
+RA_API ra_solver *ra_solver_new(const char *method);
+RA_API void ra_solver_free(ra_solver *solver);
+
+RA_API void ra_solver_set_option(ra_solver *solver, const char *name, double value);
+RA_API void ra_solver_set_option_choice(ra_solver *solver, const char *name, const char *choice);
+RA_API void ra_solver_set_option_array(ra_solver *solver, const char *name, size_t count,
+                                       const double *values);
+/* A hook has the shape of a cost: its arguments arrive as the array. */
+RA_API void ra_solver_set_option_hook(ra_solver *solver, const char *name, ra_cost_fn hook,
+                                      void *data);
+
+/* The same seed gives the same points. Without one, a seed is drawn and reported in the result. */
+RA_API void ra_solver_set_seed(ra_solver *solver, uint64_t seed);
+/* A hard cap on cost calls, and likewise on constraint evaluations. */
+RA_API void ra_solver_set_max_evals(ra_solver *solver, size_t max_evals);
+/* Wall-clock seconds. A call that is under way is never cut short. */
+RA_API void ra_solver_set_max_time(ra_solver *solver, double seconds);
+/* Ends the search at a feasible cost of `target` or less, once the batch in hand is done. */
+RA_API void ra_solver_set_target(ra_solver *solver, double target);
+/* The largest violation that counts as feasible. Default 1e-6. */
+RA_API void ra_solver_set_constraint_tol(ra_solver *solver, double tolerance);
+/* Whether the cost may be called at feasible points only. Default false. */
+RA_API void ra_solver_set_feasible_only(ra_solver *solver, bool feasible_only);
+/* Whether to end with a local search. Default true. */
+RA_API void ra_solver_set_polish(ra_solver *solver, bool polish);
+/* Further independent runs, which share the limits evenly. Only the first uses the start. */
+RA_API void ra_solver_set_restarts(ra_solver *solver, size_t restarts);
+
+/* Sees the best point, the counts and the method's details so far; `progress` has no history or
+ * minima, and is valid during the call only. Returning true stops the search. Calls never overlap. */
+typedef bool (*ra_progress_fn)(const ra_result *progress, void *data);
+
+/* Called after each new best point, and whenever `every` evaluations have passed without a call. */
+RA_API void ra_solver_set_callback(ra_solver *solver, ra_progress_fn callback, size_t every,
+                                   void *data);
+/* Called between evaluations about 20 times a second, on the thread that called ra_solve. */
+RA_API void ra_solver_set_heartbeat(ra_solver *solver, ra_progress_fn heartbeat, void *data);
+
+/* Stops the solve that is under way, or else the next one. It is safe in any thread, in the cost
+ * and in a signal handler. A function that cannot finish should call it and then answer NaN. */
+RA_API void ra_solver_stop(ra_solver *solver);
+
+/* Minimises. Never returns NULL. After an error in mid-search, the result still has the best point. */
+RA_API ra_result *ra_solve(ra_solver *solver, const ra_problem *problem);
+
+/* ---- Results -------------------------------------------------------------------------------- */
+
+/* Why the call failed. */
+typedef enum ra_error {
+    RA_OK = 0,
+    RA_ERROR_INPUT = 1,      /* a bad argument or option, or a problem that the method refuses */
+    RA_ERROR_MEMORY = 2,     /* an allocation failed */
+    RA_ERROR_CHECKPOINT = 3, /* the file is no journal, is damaged, in use, or another problem's */
+    RA_ERROR_SYSTEM = 4      /* a file could not be read or written, or a thread not started */
+} ra_error;
+
+/* Why the search ended. */
+typedef enum ra_status {
+    RA_RUNNING = 0,   /* it has not: seen in progress records only */
+    RA_CONVERGED = 1, /* the method's own stopping rule */
+    RA_TARGET = 2,
+    RA_MAX_EVALS = 3, /* max_evals, or a limit of the method's on its effort */
+    RA_MAX_TIME = 4,
+    RA_STOPPED = 5,  /* on request, or by an error */
+    RA_STALLED = 6,  /* the method could not go on */
+    RA_UNBOUNDED = 7 /* a feasible point has the cost -inf */
+} ra_status;
+
+/* The status in lower case, such as "max_evals". */
+RA_API const char *ra_status_name(ra_status status);
+
+RA_API void ra_result_free(ra_result *result);
+
+RA_API ra_error ra_result_error(const ra_result *result);
+RA_API ra_status ra_result_status(const ra_result *result);
+/* The error if there is one, and otherwise why the search ended. */
+RA_API const char *ra_result_message(const ra_result *result);
+/* Something that the user should know although the solve went on, or NULL. */
+RA_API const char *ra_result_warning(const ra_result *result);
+/* Whether x is feasible and its cost finite. A spent budget is no failure. */
+RA_API bool ra_result_success(const ra_result *result);
+
+/* The best point evaluated: the lowest feasible cost, or else the least violation. If no point was
+ * valid it is the first, with the cost +inf. NULL if the input was refused. */
+RA_API const double *ra_result_x(const ra_result *result);
+RA_API double ra_result_cost(const ra_result *result);
+/* The largest constraint violation at x. */
+RA_API double ra_result_violation(const ra_result *result);
+
+RA_API const char *ra_result_method(const ra_result *result);
+RA_API uint64_t ra_result_seed(const ra_result *result);
+RA_API size_t ra_result_cost_evals(const ra_result *result);
+RA_API size_t ra_result_constraint_evals(const ra_result *result);
+/* Calls of the user's gradient, or of the Jacobians if those were more. */
+RA_API size_t ra_result_gradient_evals(const ra_result *result);
+RA_API size_t ra_result_iterations(const ra_result *result);
+
+/* Rows of (evaluations, cost, violation), one for each new best point. So that memory stays flat,
+ * every second row is dropped whenever there are 65,536. */
+RA_API const double *ra_result_history(const ra_result *result, size_t *rows);
+/* Rows of (cost, x[0], ..., x[n-1]): distinct feasible local minima, best first. The first is the
+ * best point, even if a limit cut its search short. */
+RA_API const double *ra_result_minima(const ra_result *result, size_t *rows);
+
+/* One of the method's own findings. Later releases may append fields. */
+typedef struct ra_detail {
+    const char *name;
+    int rank;   /* 0 for a number, 1 for a vector of `columns`, 2 for a matrix */
+    bool whole; /* the values are counts or codes */
+    size_t rows, columns;
+    const double *values;
+} ra_detail;
+
+/* These return NULL past the last index, and for an unknown name. */
+RA_API const ra_detail *ra_result_detail_at(const ra_result *result, size_t index);
+RA_API const ra_detail *ra_result_detail(const ra_result *result, const char *name);
+
+/* ---- For language bindings ------------------------------------------------------------------ */
+
+/* Makes every check of ra_solve and evaluates nothing. The result has the seed, and as x the point
+ * that ra_solve will evaluate first with that seed. */
+RA_API ra_result *ra_rehearse(ra_solver *solver, const ra_problem *problem);
+
+/* A binding that had to call the constraints at that point, to learn their number, hands in their
+ * values (less the linear ones). The solve counts that evaluation and does not repeat it. */
+RA_API void ra_solver_set_first_constraints(ra_solver *solver, size_t count, const double *values);
+
+/* ---- Test problems -------------------------------------------------------------------------- */
+
+/* Later releases may append fields. */
+typedef struct ra_test_problem {
+    const char *name;
+    size_t n;
+    const double *lower, *upper; /* NULL if there is a `box` */
+    /* For a problem that comes in many sizes: fills the bounds of n variables, or returns false if
+     * it has no such size. */
+    bool (*box)(size_t n, double *lower, double *upper, void *data);
+    ra_cost_fn cost;
+    ra_gradient_fn gradient; /* may be NULL */
+    size_t inequalities, equalities;
+    ra_constraints_fn constraints; /* the inequalities g <= 0, then the equalities h = 0 */
+    void *data;                    /* for all of the functions above */
+    double f_min;                  /* the best value known at size n */
+} ra_test_problem;
+
+/* These return NULL past the last index, and for an unknown name. */
+RA_API const ra_test_problem *ra_test_problem_at(size_t index);
+RA_API const ra_test_problem *ra_test_problem_find(const char *name);
+
+/* A problem with the name, box, cost and constraints of `test`, but not its gradient. */
+RA_API ra_problem *ra_problem_from_test(const ra_test_problem *test);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,53 @@
+#include "numerics/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+struct ra_block {
+    ra_block *older;
+    max_align_t items[];
+};
+
+static bool fits(size_t count, size_t size) {
+    return size == 0 || count <= (PTRDIFF_MAX - sizeof(ra_block)) / size;
+}
+
+void *ra_arena_alloc(ra_arena *arena, size_t count, size_t size) {
+    ra_block *block = fits(count, size) ? calloc(1, sizeof(ra_block) + count * size) : NULL;
+    if (!block) {
+        arena->failed = true;
+        return NULL;
+    }
+    block->older = arena->newest;
+    arena->newest = block;
+    arena->blocks++;
+    return block->items;
+}
+
+void *ra_arena_resize(ra_arena *arena, void *items, size_t count, size_t size) {
+    if (!items) return ra_arena_alloc(arena, count, size);
+    ra_block **link = &arena->newest;
+    while ((void *)(*link)->items != items) link = &(*link)->older;
+    ra_block *block = fits(count, size) ? realloc(*link, sizeof(ra_block) + count * size) : NULL;
+    if (!block) {
+        arena->failed = true;
+        return NULL;
+    }
+    *link = block;
+    return block->items;
+}
+
+void ra_arena_release(ra_arena *arena, size_t mark) {
+    for (; arena->blocks > mark; arena->blocks--) {
+        ra_block *block = arena->newest;
+        arena->newest = block->older;
+        free(block);
+    }
+}
+
+void *ra_arena_copy(ra_arena *arena, const void *items, size_t count, size_t size) {
+    void *copy = ra_arena_alloc(arena, count, size);
+    if (copy && count) memcpy(copy, items, count * size);
+    return copy;
+}

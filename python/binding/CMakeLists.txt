@@ -1,0 +1,17 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.SABIModule)
+
+file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/csrc/include/reanneal*.h)
+add_custom_command(
+  OUTPUT _native.c
+  COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/generate.py _native.c ${headers}
+          ${CMAKE_CURRENT_SOURCE_DIR}/bridge.h
+  DEPENDS generate.py bridge.h ${headers}
+  VERBATIM)
+
+python_add_library(_native MODULE USE_SABI 3.10 WITH_SOABI _native.c bridge.c)
+target_include_directories(_native PRIVATE .)
+target_link_libraries(_native PRIVATE reanneal)
+set_source_files_properties(bridge.c PROPERTIES
+  COMPILE_OPTIONS "-Wall;-Wextra;$<$<BOOL:${REANNEAL_WERROR}>:-Werror>")
+set_target_properties(_native PROPERTIES INSTALL_RPATH $<IF:$<PLATFORM_ID:Darwin>,@loader_path,$ORIGIN>/lib)
+install(TARGETS _native DESTINATION reanneal)

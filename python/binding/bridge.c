@@ -1,0 +1,134 @@
+#include <Python.h>
+
+#include "bridge.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool has_failed(const bridge_call *call) { return PyList_Size(call->bridge->errors) > 0; }
+
+static void keep_exception(const bridge_call *call) {
+    PyObject *type, *value, *traceback;
+    PyErr_Fetch(&type, &value, &traceback);
+    PyErr_NormalizeException(&type, &value, &traceback);
+    if (traceback) PyException_SetTraceback(value, traceback);
+    if (PyList_Append(call->bridge->errors, value) != 0) PyErr_Clear();
+    Py_XDECREF(type);
+    Py_XDECREF(value);
+    Py_XDECREF(traceback);
+    ra_solver_stop(call->bridge->solver);
+}
+
+/* Takes over the argument. A NULL one, from a call that failed, is passed on. */
+static PyObject *call_with(void *function, PyObject *argument) {
+    if (!argument) return NULL;
+    PyObject *answer = PyObject_CallFunctionObjArgs(function, argument, NULL);
+    Py_DECREF(argument);
+    return answer;
+}
+
+/* Takes over the answer, a float or NULL. */
+static double as_double(const bridge_call *call, PyObject *answer) {
+    if (!answer) {
+        keep_exception(call);
+        return NAN;
+    }
+    double number = PyFloat_AsDouble(answer);
+    Py_DECREF(answer);
+    return number;
+}
+
+double bridge_cost(size_t n, const double *x, void *data) {
+    const bridge_call *call = data;
+    double cost = NAN;
+    PyGILState_STATE gil = PyGILState_Ensure();
+    if (!has_failed(call)) {
+        memcpy(call->staging, x, n * sizeof *x);
+        PyObject *answer = call_with(call->function, PyObject_CallNoArgs(call->new_array));
+        if (answer && !PyFloat_Check(answer)) answer = call_with(call->helper, answer);
+        cost = as_double(call, answer);
+    }
+    PyGILState_Release(gil);
+    return cost;
+}
+
+static PyObject *tuple_of(size_t n, const double *numbers) {
+    PyObject *tuple = PyTuple_New((Py_ssize_t)n);
+    for (size_t i = 0; tuple && i < n; i++) {
+        PyObject *number = PyFloat_FromDouble(numbers[i]);
+        if (!number || PyTuple_SetItem(tuple, (Py_ssize_t)i, number) != 0) Py_CLEAR(tuple);
+    }
+    return tuple;
+}
+
+double bridge_hook(size_t n, const double *arguments, void *data) {
+    const bridge_call *call = data;
+    double number = NAN;
+    PyGILState_STATE gil = PyGILState_Ensure();
+    if (!has_failed(call)) {
+        PyObject *tuple = tuple_of(n, arguments);
+        number = as_double(call, tuple ? PyObject_CallObject(call->function, tuple) : NULL);
+        Py_XDECREF(tuple);
+    }
+    PyGILState_Release(gil);
+    return number;
+}
+
+static void fill_from_python(const bridge_call *call, size_t n, const double *x, size_t count,
+                             double *numbers) {
+    bool filled = false;
+    PyGILState_STATE gil = PyGILState_Ensure();
+    if (!has_failed(call)) {
+        PyObject *bytes = PyByteArray_FromStringAndSize((const char *)x, (Py_ssize_t)(n * sizeof *x));
+        PyObject *answer = call_with(call->function, call_with(call->new_array, bytes));
+        filled = answer && PyBytes_Size(answer) == (Py_ssize_t)(count * sizeof *numbers);
+        if (filled) {
+            memcpy(numbers, PyBytes_AsString(answer), count * sizeof *numbers);
+        } else {
+            if (answer) PyErr_SetString(PyExc_SystemError, "an answer has the wrong length");
+            keep_exception(call);
+        }
+        Py_XDECREF(answer);
+    }
+    PyGILState_Release(gil);
+    for (size_t k = 0; !filled && k < count; k++) numbers[k] = NAN;
+}
+
+void bridge_gradient(size_t n, const double *x, double *gradient, void *data) {
+    fill_from_python(data, n, x, n, gradient);
+}
+
+void bridge_constraints(size_t n, const double *x, size_t m, double *values, void *data) {
+    fill_from_python(data, n, x, m, values);
+}
+
+void bridge_jacobian(size_t n, const double *x, size_t m, double *rows, void *data) {
+    fill_from_python(data, n, x, m * n, rows);
+}
+
+/* Whether function(address) is true, or raises. */
+static bool call_with_address(const bridge_call *call, const void *address) {
+    int truth = 1;
+    PyGILState_STATE gil = PyGILState_Ensure();
+    if (!has_failed(call)) {
+        PyObject *answer = PyErr_CheckSignals() == 0
+                               ? call_with(call->function, PyLong_FromVoidPtr((void *)address))
+                               : NULL;
+        truth = answer ? PyObject_IsTrue(answer) : -1;
+        if (truth < 0) keep_exception(call);
+        Py_XDECREF(answer);
+    }
+    PyGILState_Release(gil);
+    return truth != 0;
+}
+
+bool bridge_progress(const ra_result *progress, void *data) {
+    return call_with_address(data, progress);
+}
+
+ra_result *bridge_solve_holding_gil(ra_solver *solver, const ra_problem *problem) {
+    PyGILState_STATE gil = PyGILState_Ensure();
+    ra_result *result = ra_solve(solver, problem);
+    PyGILState_Release(gil);
+    return result;
+}

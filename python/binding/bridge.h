@@ -1,0 +1,37 @@
+/* Calls Python functions from the C library, several times faster than a cffi callback. */
+#ifndef BRIDGE_H
+#define BRIDGE_H
+
+#include "reanneal.h"
+
+/* One solve. The first exception from Python stops it, and nothing is called after that. */
+typedef struct bridge {
+    ra_solver *solver;
+    void *errors; /* a list, which receives the exception */
+} bridge;
+
+/* The `data` of the functions below. Its pointers are Python objects that the caller keeps alive. */
+typedef struct bridge_call {
+    bridge *bridge;
+    void *function;
+    void *helper;    /* as each function says */
+    void *new_array; /* makes an array of doubles from a bytearray */
+    double *staging; /* bridge_cost only */
+} bridge_call;
+
+/* function(x) -> a number, which `helper` makes a float if it is not one. Here `new_array` takes no
+ * argument and copies the staging array, so only one thread may use the call. */
+double bridge_cost(size_t n, const double *x, void *data);
+/* function(*arguments) -> a float. */
+double bridge_hook(size_t n, const double *arguments, void *data);
+/* function(x) -> the bytes of as many doubles as are needed. */
+void bridge_gradient(size_t n, const double *x, double *gradient, void *data);
+void bridge_constraints(size_t n, const double *x, size_t m, double *values, void *data);
+void bridge_jacobian(size_t n, const double *x, size_t m, double *rows, void *data);
+/* Runs pending signal handlers, then function(address of the record) -> whether to stop. */
+bool bridge_progress(const ra_result *progress, void *data);
+
+/* ra_solve with the GIL held throughout, so that a Python cost need not take it at each call. */
+ra_result *bridge_solve_holding_gil(ra_solver *solver, const ra_problem *problem);
+
+#endif

@@ -1,0 +1,67 @@
+"""Checking what the user's Python functions return."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from ._arguments import as_floats, shown
+from ._ffi import Floats
+
+
+def name_of(function: object) -> str:
+    while hasattr(function, "func") and hasattr(function, "args"):  # see _constraints.bind
+        function = function.args[0] if function.args and callable(function.args[0]) else function.func
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def one_number(source: str, answer: Any) -> float:
+    array = as_floats(answer)
+    if array is None or array.size != 1:
+        raise (TypeError if array is None else ValueError)(
+            f"{source} returned {shown(answer)}; it must return one real number."
+        )
+    return float(array.item())
+
+
+def numbers(source: str, answer: Any, *shape: int) -> Floats:
+    """`answer` in the given shape, give or take axes of length 1; or flat, if none is given."""
+    array = as_floats(answer)
+    if array is None:
+        raise TypeError(f"{source} returned {shown(answer)}; it must return real numbers.")
+    if not shape:
+        return array.ravel()
+    if array.squeeze().shape != tuple(length for length in shape if length != 1):
+        raise ValueError(f"{source} returned the shape {array.shape}; it must return {shape}.")
+    return array.reshape(shape)
+
+
+class CostWithGradient:
+    """Splits a function that returns (cost, gradient), as for ``jac=True``."""
+
+    def __init__(self, function: Callable[[Floats], Any]) -> None:
+        self.function = function
+        self.__name__ = name_of(function)
+        self._latest = threading.local()
+
+    def __reduce__(self) -> tuple[type, tuple[Any]]:
+        return CostWithGradient, (self.function,)
+
+    def __call__(self, x: Floats) -> Any:
+        point = x.tobytes()
+        answer = self.function(x)
+        if not isinstance(answer, tuple | list) or len(answer) != 2:
+            raise TypeError(
+                f"The cost {self.__name__} returned {shown(answer)}; with jac=True it must return "
+                "(cost, gradient)."
+            )
+        self.remember(point, answer[1])
+        return answer[0]
+
+    def remember(self, point: bytes, gradient: Any) -> None:
+        self._latest.pair = point, gradient
+
+    def gradient(self, x: Floats) -> Any:
+        # The point differs only when a checkpoint answered for the cost.
+        if getattr(self._latest, "pair", (None,))[0] != x.tobytes():
+            self(x)
+        return self._latest.pair[1]

@@ -1,0 +1,103 @@
+"""Results, read from the C library's."""
+
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from ._ffi import copy_of, ffi, lib, text
+
+_HISTORY_ROW = np.dtype([("nfev", np.int64), ("fun", float), ("maxcv", float)])
+
+
+class Record(dict[str, Any]):
+    """A dict whose entries are attributes too."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"there is no {name!r} among {', '.join(self)}") from None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+    def __dir__(self) -> list[str]:
+        return list(self)
+
+
+class Result(Record):
+    """The outcome of `minimize`, by attribute or by key.
+
+    Attributes
+    ----------
+    x, fun, maxcv
+        The best point evaluated, its cost and its largest constraint violation.
+    success
+        Whether `x` is feasible with a finite cost. A spent budget is no failure.
+    status, message
+        Why the search ended: "converged", "target", "max_evals", "max_time", "stopped", "stalled"
+        or "unbounded". A callback sees "running".
+    nfev, ncev, njev, nit
+        Cost calls, constraint evaluations, derivative calls and the method's iterations.
+    method, seed
+        Passing `seed` as `rng` repeats the run.
+    history
+        A record array with `nfev`, `fun` and `maxcv` at each new best point.
+    minima
+        Distinct local minima, best first, each with `x` and `fun`. The first is the best point.
+    details
+        The method's own findings.
+    """
+
+    def __repr__(self) -> str:
+        point = np.array2string(self.x, separator=", ", threshold=10, max_line_width=200)
+        rows = {"message": self.message, "success": self.success, "fun": self.fun, "x": point}
+        if self.ncev:
+            rows |= {"maxcv": self.maxcv, "ncev": self.ncev}
+        rows |= {"nfev": self.nfev, "method": self.method, "seed": self.seed}
+        return "\n".join(f"{name:>8}: {value}" for name, value in rows.items())
+
+
+def _details(handle: Any) -> Record:
+    details = Record()
+    for index in count():
+        detail = lib.ra_result_detail_at(handle, index)
+        if not detail:
+            break
+        shape = (detail.rows, detail.columns)[2 - detail.rank :]
+        array = copy_of(detail.values, *shape).astype(np.int64 if detail.whole else float, copy=False)
+        *folders, name = text(detail.name).split(".")
+        place = details
+        for folder in folders:
+            place = place.setdefault(folder, Record())
+        place[name] = array if shape else array.item()
+    return details
+
+
+def _table(getter: Any, handle: Any, columns: int) -> Any:
+    rows = ffi.new("size_t *")
+    values = getter(handle, rows)
+    return copy_of(values, rows[0], columns)
+
+
+def read_result(handle: Any, n: int) -> Result:
+    history = _table(lib.ra_result_history, handle, 3)
+    minima = _table(lib.ra_result_minima, handle, 1 + n)
+    return Result(
+        x=copy_of(lib.ra_result_x(handle), n),
+        fun=lib.ra_result_cost(handle),
+        success=bool(lib.ra_result_success(handle)),
+        status=text(lib.ra_status_name(lib.ra_result_status(handle))),
+        message=text(lib.ra_result_message(handle)),
+        nfev=lib.ra_result_cost_evals(handle),
+        ncev=lib.ra_result_constraint_evals(handle),
+        njev=lib.ra_result_gradient_evals(handle),
+        nit=lib.ra_result_iterations(handle),
+        maxcv=lib.ra_result_violation(handle),
+        method=text(lib.ra_result_method(handle)),
+        seed=lib.ra_result_seed(handle),
+        history=np.rec.fromarrays(history.T, dtype=_HISTORY_ROW),
+        minima=[Record(x=row[1:], fun=float(row[0])) for row in minima],
+        details=_details(handle),
+    )

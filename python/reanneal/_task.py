@@ -1,0 +1,152 @@
+"""A problem and the settings of its solve, checked, and how they are handed to C."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _arguments as arguments
+from ._answers import CostWithGradient, name_of, numbers
+from ._bridge import Bridge
+from ._compiled import Compiled, as_compiled
+from ._constraints import Group, bind, groups
+from ._ffi import Floats, doubles, ffi, lib
+from ._problem import Problem
+from ._signatures import foreign_pointer
+
+
+class Task:
+    """A problem whose functions are each either Compiled or a Python callable of x alone."""
+
+    def __init__(self, problem: Problem, args: Any) -> None:
+        self.name = problem.name
+        self.bounds = arguments.box(problem.bounds, problem.x0)
+        self.n = n = len(self.bounds)
+        self.x0 = None if problem.x0 is None else arguments.start(problem.x0, n)
+        flags = problem.integrality
+        self.integrality = None if flags is None else arguments.integer_flags(flags, n)
+        self.groups = groups(problem.constraints, n)
+
+        self.fun = bind(as_compiled(problem.fun, "cost", "fun") or problem.fun, args, "fun")
+        self.jac = None
+        if problem.jac is True:
+            if isinstance(self.fun, Compiled):
+                raise TypeError("jac is True, but fun is compiled; give jac a function of its own.")
+            self.fun = CostWithGradient(self.fun)
+        elif problem.jac is not None and problem.jac is not False:
+            self.jac = bind(as_compiled(problem.jac, "gradient", "jac") or problem.jac, args, "jac")
+
+        for function in self._functions():
+            if isinstance(function, Compiled):
+                function.check_variables(n)
+
+    def _functions(self) -> list[Any]:
+        of_constraints = [function for group in self.groups for function in (group.fun, group.jac)]
+        return [f for f in (self.fun, self.jac, *of_constraints) if f is not None]
+
+    @property
+    def calls_python(self) -> bool:
+        return not all(isinstance(function, Compiled) for function in self._functions())
+
+    @property
+    def cost_source(self) -> str:
+        return f"The cost {name_of(self.fun)}"
+
+    def constraint_values(self, x: Floats) -> Floats:
+        """The values of the constraints that are not linear. It settles any unknown size."""
+        parts = []
+        for group in self.groups:
+            if isinstance(group.fun, Compiled) and group.size is not None:
+                parts.append(group.fun.fill(x, group.size, np.empty(group.size)))
+            elif group.fun is not None:
+                shape = () if group.size is None else (group.size,)
+                parts.append(numbers(group.label, group.fun(x.copy()), *shape))
+                group.size = parts[-1].size
+        return np.concatenate(parts) if parts else np.empty(0)
+
+    def _add_group(self, problem: Any, group: Group, bridge: Bridge) -> None:
+        m = 1 if group.size is None else group.size  # a rehearsal does not know every size
+        limits = [doubles(np.full(m, limit)) for limit in (group.lower, group.upper)]
+        if group.matrix is not None:
+            lib.ra_problem_add_linear_constraints(problem, m, doubles(group.matrix), *limits)
+            return
+        function, data = bridge.array("constraints", group.fun, group.label, m)
+        lib.ra_problem_add_constraints(problem, m, function, *limits, data)
+        if group.jac is not None:
+            jacobian = bridge.array("jacobian", group.jac, f"{group.label}.jac", m, self.n)
+            lib.ra_problem_set_jacobian(problem, *jacobian)
+
+    def to_c(self, bridge: Bridge) -> Any:
+        lower, upper = (doubles(column.copy()) for column in self.bounds.T)
+        cost = bridge.cost(self.fun, self.cost_source, self.n)
+        problem = ffi.gc(lib.ra_problem_new(self.n, lower, upper, *cost), lib.ra_problem_free)
+        lib.ra_problem_set_name(problem, self.name.encode())
+        if self.x0 is not None:
+            lib.ra_problem_set_start(problem, doubles(self.x0))
+        if self.integrality is not None:
+            lib.ra_problem_set_integers(problem, ffi.from_buffer("bool[]", self.integrality))
+        if isinstance(self.fun, CostWithGradient):
+            source = f"{self.cost_source}, as its gradient,"
+            gradient = bridge.array("gradient", self.fun.gradient, source, self.n)
+            lib.ra_problem_set_stored_gradient(problem, *gradient)
+        elif self.jac is not None:
+            lib.ra_problem_set_gradient(problem, *bridge.array("gradient", self.jac, "jac", self.n))
+        for group in self.groups:
+            self._add_group(problem, group, bridge)
+        return problem
+
+
+def _set_option(solver: Any, name: str, value: Any, bridge: Bridge) -> None:
+    c_name, label = str(name).encode(), f"option {name!r}"
+    if isinstance(value, str):
+        lib.ra_solver_set_option_choice(solver, c_name, value.encode())
+    elif callable(value) or foreign_pointer(value):
+        hook = bridge.hook(as_compiled(value, "cost", label) or value, label)
+        lib.ra_solver_set_option_hook(solver, c_name, *hook)
+    elif (array := arguments.floats(value, label)).ndim == 0:
+        lib.ra_solver_set_option(solver, c_name, float(array))
+    else:
+        lib.ra_solver_set_option_array(solver, c_name, array.size, doubles(array))
+
+
+@dataclass
+class Settings:
+    """The arguments of `minimize` that steer the search."""
+
+    method: str | None
+    options: Mapping[str, Any] | None
+    seed: int | None
+    max_evals: int | None
+    max_time: float | None
+    target: float | None
+    constraint_tol: float
+    feasible_only: bool
+    polish: bool
+    restarts: int
+
+    def to_c(self) -> tuple[Any, Bridge]:
+        if not isinstance(self.method, str | None):
+            raise TypeError(f"method is {self.method!r}; give a name from reanneal.methods().")
+        if not isinstance(self.options, Mapping | None):
+            raise TypeError(f"options is {self.options!r}; give a dict of names and values.")
+        method = ffi.NULL if self.method is None else self.method.encode()
+        solver = ffi.gc(lib.ra_solver_new(method), lib.ra_solver_free)
+        bridge = Bridge(solver)
+        for name, value in (self.options or {}).items():
+            if value is not None:
+                _set_option(solver, name, value, bridge)
+        if self.seed is not None:
+            lib.ra_solver_set_seed(solver, self.seed)
+        if self.max_evals is not None:
+            lib.ra_solver_set_max_evals(solver, arguments.count(self.max_evals, "max_evals", 1))
+        if self.max_time is not None:
+            lib.ra_solver_set_max_time(solver, arguments.number(self.max_time, "max_time"))
+        if self.target is not None:
+            lib.ra_solver_set_target(solver, arguments.number(self.target, "target"))
+        tolerance = arguments.number(self.constraint_tol, "constraint_tol")
+        lib.ra_solver_set_constraint_tol(solver, tolerance)
+        lib.ra_solver_set_feasible_only(solver, bool(self.feasible_only))
+        lib.ra_solver_set_polish(solver, bool(self.polish))
+        lib.ra_solver_set_restarts(solver, arguments.count(self.restarts, "restarts"))
+        return solver, bridge

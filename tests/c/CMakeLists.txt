@@ -1,0 +1,17 @@
+# Each test_*.c is a program. It links the library's objects, so it may test their insides.
+file(GLOB tests CONFIGURE_DEPENDS test_*.c)
+foreach(source ${tests})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source} ${objects})
+  target_link_libraries(${name} PRIVATE reanneal_settings)
+  target_compile_options(${name} PRIVATE -Wno-unused-parameter)
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
+
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  target_link_options(test_allocation PRIVATE LINKER:--wrap=calloc,--wrap=realloc,--wrap=free)
+else()
+  # Other linkers cannot wrap a symbol.
+  set_target_properties(test_allocation PROPERTIES EXCLUDE_FROM_ALL ON)
+  set_tests_properties(test_allocation PROPERTIES DISABLED ON)
+endif()

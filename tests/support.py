@@ -1,0 +1,65 @@
+"""Costs and helpers that many tests share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parent.parent
+
+SPHERE_SOURCE = """
+double cost(size_t n, const double *x, void *data) {
+    double sum = 0;
+    for (size_t i = 0; i < n; i++) sum += x[i] * x[i];
+    return sum;
+}
+"""
+
+
+def sphere(x):
+    return float(x @ x)
+
+
+def rosenbrock(x):
+    return float(np.sum(100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2))
+
+
+def rastrigin(x):
+    return float(np.sum(x * x + 10 - 10 * np.cos(2 * np.pi * x)))
+
+
+class Logged:
+    """A function that remembers its calls."""
+
+    def __init__(self, function):
+        self.function = function
+        self.points, self.values = [], []
+
+    def __call__(self, x):
+        self.points.append(x.copy())
+        self.values.append(self.function(x))
+        return self.values[-1]
+
+    @property
+    def calls(self):
+        return len(self.points)
+
+
+def reference(name):
+    return json.loads((ROOT / "tests" / "data" / f"{name}.json").read_text())
+
+
+def run_python(*arguments, cwd=None, **environment):
+    """What a new interpreter prints. It must succeed."""
+    done = subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        env=os.environ | environment,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
