@@ -19,6 +19,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(THREADS_PREFER_PTHREAD_FLAG ON)
 find_package(Threads REQUIRED)
 
+# A step of a method crosses several files, and takes a few dozen nanoseconds.
+include(CheckIPOSupported)
+if(NOT DEFINED CMAKE_INTERPROCEDURAL_OPTIMIZATION)
+  check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION_RELEASE)
+endif()
+
 if(REANNEAL_SANITIZE)
   add_compile_options(-fsanitize=${REANNEAL_SANITIZE} -fno-sanitize-recover=all -g)
   add_link_options(-fsanitize=${REANNEAL_SANITIZE})
@@ -30,7 +36,7 @@ add_library(reanneal_settings INTERFACE)
 target_include_directories(reanneal_settings INTERFACE csrc csrc/include)
 target_compile_definitions(reanneal_settings INTERFACE RA_VERSION="${PROJECT_VERSION}")
 target_compile_options(reanneal_settings INTERFACE
-  -ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla
+  -ffp-contract=off -fno-math-errno -fno-semantic-interposition -Wall -Wextra -Wshadow -Wstrict-prototypes -Wvla
   -Wno-missing-field-initializers $<$<BOOL:${REANNEAL_WERROR}>:-Werror>)
 target_link_libraries(reanneal_settings INTERFACE m Threads::Threads)
 

@@ -95,7 +95,11 @@ def against_plain_loop() -> Iterator[list[object]]:
         jobs["reannealing"] = partial(ours, n, states, paths[-1], True)
         times = seconds_per_unit({"loop": partial(loop, n, states), **jobs})
         names = ["avx512", "avx2", "portable", "reannealing"]
-        yield [n, round(times["loop"] * 1e9), *(times["loop"] / times.get(k, np.nan) for k in names)]
+        yield [
+            n,
+            round(times["loop"] * 1e9),
+            *(times["loop"] / times.get(k, np.nan) for k in names),
+        ]
 
 
 def against_pygmo() -> Iterator[list[object]]:
@@ -147,7 +151,11 @@ def python_overhead(n: int = 4, evaluations: int = 20_000) -> Iterator[list[obje
     )
     call = times.pop("bare")
     for name, seconds in times.items():
-        yield [name, round((seconds - call) * 1e9), (seconds - call) / (times["reanneal asa"] - call)]
+        yield [
+            name,
+            round((seconds - call) * 1e9),
+            (seconds - call) / (times["reanneal asa"] - call),
+        ]
 
 
 def in_new_process(code: str) -> float:
@@ -163,17 +171,25 @@ def peak():
 sphere = common.compiled("sphere")
 before = peak()
 reanneal.minimize(
-    sphere, numpy.tile([-4.0, 6.0], (%d, 1)), method="asa", options={ENDLESS}, max_evals=%d, polish=False
+    sphere, numpy.tile([-4.0, 6.0], (%d, 1)),
+    method="asa", options={ENDLESS}, max_evals=%d, polish=False
 )
 print((peak() - before) / 1024)
 """
-    for n, evaluations in [(10, 10**4), (10, 10**7), (10**3, 10**4), (10**4, 10**4), (10**5, 10**3)]:
+    for n, evaluations in [
+        (10, 10**4),
+        (10, 10**7),
+        (10**3, 10**4),
+        (10**4, 10**4),
+        (10**5, 10**3),
+    ]:
         yield [n, evaluations, in_new_process(code % (n, evaluations))]
 
 
-def import_milliseconds() -> float:
-    code = "import numpy, time; t = time.perf_counter(); import reanneal; print(time.perf_counter() - t)"
-    return 1e3 * min(in_new_process(code) for _ in range(7))
+def import_times() -> Iterator[list[object]]:
+    for statement in ("import reanneal", "from reanneal import minimize"):
+        code = f"import numpy, time; t = time.time(); {statement}; print(time.time() - t)"
+        yield [f"`{statement}`", 1e3 * min(in_new_process(code) for _ in range(7))]
 
 
 if __name__ == "__main__":
@@ -193,4 +209,4 @@ if __name__ == "__main__":
         python_overhead(),
     )
     print_table("Growth of peak memory", ["n", "evaluations", "MB"], memory())
-    print(f"\nimport reanneal, after numpy: {import_milliseconds():.1f} ms")
+    print_table("Import time, after numpy", ["statement", "ms"], import_times())

@@ -20,7 +20,9 @@ def asa(fun, bounds=BOX, keywords=(), rng=1, **options):
 
 
 def scheduled(index, n, initial=1.0, ratio=1.0, quench=1.0, quench_in_rate=True):
-    rate = ratio * -math.log(1e-5) * math.exp(-math.log(100) * (quench if quench_in_rate else 1) / n)
+    rate = (
+        ratio * -math.log(1e-5) * math.exp(-math.log(100) * (quench if quench_in_rate else 1) / n)
+    )
     return initial * math.exp(-rate * index ** (quench / n))
 
 
@@ -89,7 +91,9 @@ def test_each_parameter_follows_its_own_schedule(in_rate):
         quench_parameters_scale=in_rate,
         **NO_REANNEALING,
     ).details
-    expected = [scheduled(200, 4, *row, in_rate) for row in zip(initial, ratio, quench, strict=True)]
+    expected = [
+        scheduled(200, 4, *row, in_rate) for row in zip(initial, ratio, quench, strict=True)
+    ]
     assert details.generated == 200
     assert details.temperatures == pytest.approx(expected, rel=1e-9, abs=0)
 
@@ -104,7 +108,9 @@ def test_the_cost_temperature_falls_with_acceptances(in_rate):
         user_quench_cost_scale=1.3,
         quench_cost_scale=in_rate,
         cost_parameter_scale_ratio=0.5,
-        cost_schedule=lambda temperature, accepted: seen.append((temperature, accepted)) or temperature,
+        cost_schedule=lambda temperature, accepted: (
+            seen.append((temperature, accepted)) or temperature
+        ),
         **NO_REANNEALING,
     )
     temperatures, accepted = np.array(seen).T
@@ -149,7 +155,10 @@ def test_a_hook_replaces_the_reannealing_rule():
 
 
 def test_a_large_index_is_rescaled_at_the_same_temperature():
-    plain, rescaled = one_reannealing(), one_reannealing(maximum_reanneal_index=200, reanneal_scale=2)
+    plain, rescaled = (
+        one_reannealing(),
+        one_reannealing(maximum_reanneal_index=200, reanneal_scale=2),
+    )
     assert rescaled.indices[0] == plain.indices[0] // 2
     assert rescaled.temperatures == pytest.approx(plain.temperatures, rel=0.05)
 
@@ -185,6 +194,18 @@ def test_the_other_modes_converge_and_report_their_best(options):
     assert result.fun == min(cost.values) == sphere(result.x) < 1e-8
 
 
+@pytest.mark.parametrize("options", [{}, {"accepted_to_generated_ratio": 0.02}])
+def test_passing_over_hopeless_moves_changes_nothing(options):
+    def points(**hook):
+        cost = Logged(lambda x: sphere(x) if x[0] < 1 else math.nan)
+        limits = {"limit_generated": 3333, "generated_frequency_modulus": 700}
+        asa(cost, sequential_parameters=0, **limits, **options, **hook)
+        return np.array(cost.points)
+
+    # With a hook, every state is tested in full.
+    assert np.array_equal(points(), points(cost_schedule=lambda temperature, _: temperature))
+
+
 def test_integer_bounds_are_drawn_as_often_as_the_values_between():
     cost = Logged(lambda x: 0.0)
     options = {"initial_parameter_temperature": 1e6, "temperature_ratio_scale": 0.999}
@@ -215,7 +236,9 @@ def test_the_curvature_of_a_quadratic_is_its_hessian(bounds, curvature_0):
 
 
 def test_user_tangents_replace_the_probes():
-    result = asa(sphere, BOX, {"jac": lambda x: [1, 2, 3, 4]}, user_tangents=True, limit_generated=900)
+    result = asa(
+        sphere, BOX, {"jac": lambda x: [1, 2, 3, 4]}, user_tangents=True, limit_generated=900
+    )
     assert result.details.tangents.tolist() == [1, 2, 3, 4]
     assert result.njev >= 2
     assert result.nfev == 1 + 5 + 1 + result.details.generated
@@ -251,7 +274,9 @@ def test_without_the_tests_temperatures_are_held_at_small_float():
     options = {"param_temp_test": False, "cost_temp_test": False, "maximum_cost_repeat": 0}
     details = asa(sphere, BOX[:1], limit_generated=2999, small_float=1e-12, **options).details
     assert details.generated == 3000
-    assert [details.temperatures[0], details.cost_temperature] == pytest.approx([1e-12] * 2, abs=1e-20)
+    assert [details.temperatures[0], details.cost_temperature] == pytest.approx(
+        [1e-12] * 2, abs=1e-20
+    )
 
 
 def test_the_acceptance_hook_decides():

@@ -151,7 +151,9 @@ def test_a_missing_compiler_is_named(monkeypatch):
 
 def test_the_cache_is_reused_until_a_header_changes(tmp_path, monkeypatch):
     monkeypatch.setenv("REANNEAL_CACHE", str(tmp_path / "cache"))
-    source = '#include "level.h"\nstatic double cost(size_t n, const double *x, void *d) { return L; }'
+    source = (
+        '#include "level.h"\nstatic double cost(size_t n, const double *x, void *d) { return L; }'
+    )
     for level, libraries in [(1, 1), (1, 1), (2, 2)]:
         (tmp_path / "level.h").write_text(f"#define L {level}\n")
         assert reanneal.compile(source, flags=["-I", str(tmp_path)])([0]) == level

@@ -335,7 +335,11 @@ def test_integers_stay_whole(method):
 
 def test_a_problem_of_integers_alone_ends(method):
     result = minimize(
-        lambda x: sphere(x - [3, -1]), [(-0.5, 4.5), (-2, 2)], integrality=True, method=method, rng=1
+        lambda x: sphere(x - [3, -1]),
+        [(-0.5, 4.5), (-2, 2)],
+        integrality=True,
+        method=method,
+        rng=1,
     )
     assert result.x.tolist() == [3, -1]
 

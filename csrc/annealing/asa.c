@@ -5,14 +5,15 @@
  * - An invalid probe does not end the run, and an invalid start is not kept as the first state.
  * - A rejected sequential move is undone, so each candidate differs from x in one variable.
  * - Slopes are weighed by each range, unless reanneal_by_range is off.
- * - In sequential mode, a parameter's temperature is tested when its turn comes.
+ * - Steps are made some rows ahead, at temperatures within 0.1% of the schedule. In sequential and
+ *   batch mode, an invalid state uses up its place in those rows, and temperatures are tested once
+ *   a row.
  * - With constraints, the run begins at a feasible point, and an infeasible candidate is generated
  *   and rejected rather than invalid. */
 #include "annealing/asa_state.h"
 #include "local/local.h"
 
-/* A plan has about this many slots, unless one state needs more. */
-enum { PLAN_SLOTS = 64, COST_PLAN_SLOTS = 32, MAX_CURVATURE_VARIABLES = 4096 };
+enum { MAX_CURVATURE_VARIABLES = 4096 };
 
 /* exp(-x) is below every positive uniform number from here on. */
 #define HOPELESS_RISE 40.0
@@ -28,22 +29,28 @@ static double *new_vector(ra_run *run, size_t count) {
 }
 
 static ra_asa_schedules new_schedules(ra_run *run, size_t count) {
-    return (ra_asa_schedules){new_vector(run, count), new_vector(run, count), new_vector(run, count),
-                              new_vector(run, count)};
+    return (ra_asa_schedules){new_vector(run, count), new_vector(run, count),
+                              new_vector(run, count), new_vector(run, count)};
 }
 
-static ra_asa_plan new_plan(ra_run *run, size_t size) {
-    return (ra_asa_plan){.size = size,
-                         .next = size,
-                         .schedules = new_schedules(run, size),
-                         .temperatures = new_vector(run, size),
-                         .spans = new_vector(run, size),
-                         .steps = new_vector(run, size)};
+static ra_asa_plan new_plan(ra_run *run, size_t n) {
+    size_t rows = ra_max_size(RA_ASA_PLAN_STEPS / n, 1);
+    return (ra_asa_plan){.max_rows = rows,
+                         .temperatures = new_vector(run, rows * n),
+                         .spans = new_vector(run, rows * n),
+                         .steps = new_vector(run, rows * n),
+                         .chords = {new_vector(run, n), new_vector(run, n), new_vector(run, n),
+                                    new_vector(run, n), new_vector(run, n)},
+                         .exact_rows = new_schedules(run, RA_ASA_EXACT_STEPS)};
 }
 
-static size_t plan_size(const ra_asa_options *options, size_t n) {
-    if (options->sequential_parameters >= 0) return PLAN_SLOTS;
-    return n < PLAN_SLOTS / 4 ? PLAN_SLOTS / n * n : n;
+/* Wide vectors slow some processors' clocks, which pays only where they are most of the work. */
+static ra_isa choose_isa(ra_run *run, const ra_asa_options *options) {
+    ra_isa isa = run->isa;
+    if (isa == RA_AVX512 && run->box.n < RA_MAX_LANES) isa = RA_AVX2;
+    if (options->sequential_parameters >= 0) isa = RA_PORTABLE;
+    run->random.kernels = RA_SELECT_KERNELS(isa, ra_random_kernels);
+    return isa;
 }
 
 /* The option counts among all of the problem's variables, the fixed ones too. */
@@ -57,11 +64,12 @@ static size_t first_variable(const ra_asa_options *options, const ra_box *box) {
 bool ra_asa_init(ra_asa *asa, ra_run *run, const ra_asa_options *options, const ra_asa_host *host) {
     size_t n = run->box.n, batch = (size_t)options->batch;
     ra_arena *arena = &run->arena;
+    ra_isa isa = choose_isa(run, options);
     *asa = (ra_asa){
         .run = run,
         .options = options,
         .host = host,
-        .kernels = RA_SELECT_KERNELS(run->isa, ra_asa_kernels),
+        .kernels = RA_SELECT_KERNELS(isa, ra_asa_kernels),
         .box = run->box,
         .limits = {new_vector(run, n), new_vector(run, n), new_vector(run, n)},
         .x = new_vector(run, n),
@@ -71,22 +79,24 @@ bool ra_asa_init(ra_asa *asa, ra_run *run, const ra_asa_options *options, const 
         .best_value = RA_INVALID,
         .best_trail = ra_trail_new(n, arena),
         .next_variable = first_variable(options, &run->box),
+        .plainly_sequential = options->sequential_parameters >= 0 && batch == 1 && !host &&
+                              !options->asa_sample && !options->cost_schedule.function &&
+                              !options->acceptance_test.function,
         .schedules = new_schedules(run, n),
         .temperatures = new_vector(run, n),
-        .recent_ratio = 1,
         .exit_code = RA_ASA_IMMEDIATE_EXIT,
         .tangents = new_vector(run, n),
-        .curvature = options->curvature_0 < 1 ? RA_NEW(arena, double, n * n) : NULL,
+        .curvature = options->curvature_0 < 1 ? RA_NEW(arena, double, n *n) : NULL,
         .sample.bias_generated = new_vector(run, n),
-        .plan = new_plan(run, plan_size(options, n)),
-        .redraws = new_plan(run, n),
-        .cost_plan = new_plan(run, COST_PLAN_SLOTS),
-        .outside = RA_NEW(arena, size_t, n),
-        .trials = {batch, batch, RA_NEW(arena, size_t, batch), RA_NEW(arena, double, batch * n),
+        .plan = new_plan(run, n),
+        .cost_plan.next = RA_ASA_COST_PLAN,
+        .redraws = {RA_NEW(arena, size_t, n), new_vector(run, n), new_vector(run, n),
+                    new_vector(run, n)},
+        .trials = {batch, batch, RA_NEW(arena, size_t, batch), RA_NEW(arena, double, batch *n),
                    RA_NEW(arena, ra_value, batch)},
         .probe_steps = new_vector(run, n),
         .probe_costs = new_vector(run, n),
-        .probe_points = RA_NEW(arena, double, RA_ASA_PROBE_BATCH * n),
+        .probe_points = RA_NEW(arena, double, RA_ASA_PROBE_BATCH *n),
     };
     return !arena->failed;
 }
@@ -141,10 +151,19 @@ static bool exit_with(ra_asa *asa, ra_asa_exit code) {
 
 static bool passed(size_t count, int64_t limit) { return limit > 0 && count > (size_t)limit; }
 
-static bool due(size_t count, int64_t modulus) {
-    if (modulus <= 0 || count < (size_t)modulus) return false;
-    /* A 64-bit division can take longer than a whole sequential step. */
-    return (count >> 32 ? count % (size_t)modulus : (uint32_t)count % (uint32_t)modulus) == 0;
+static bool due(ra_asa_alarm *alarm, size_t count, int64_t modulus) {
+    if (modulus != alarm->modulus || count > alarm->next) {
+        size_t period = modulus > 0 ? (size_t)modulus : SIZE_MAX / 2;
+        *alarm = (ra_asa_alarm){modulus, (count + period - 1) / period * period};
+    }
+    return count == alarm->next;
+}
+
+static void count_state(ra_asa *asa) {
+    asa->has_stepped = true;
+    asa->generated++;
+    asa->recently_generated++;
+    ra_count_iteration(asa->run);
 }
 
 static void advance_indices(ra_asa *asa) {
@@ -156,10 +175,7 @@ static void advance_indices(ra_asa *asa) {
     } else {
         for (size_t i = 0; i < asa->box.n; i++) index[i]++;
     }
-    asa->has_stepped = true;
-    asa->generated++;
-    asa->recently_generated++;
-    ra_count_iteration(asa->run);
+    count_state(asa);
 }
 
 /* The Boltzmann test (manual 4.2.2), or the user's. */
@@ -216,7 +232,8 @@ static void keep_as_best(ra_asa *asa, bool accepted) {
 
 static bool test_candidate(ra_asa *asa) {
     double probability = acceptance_probability(asa);
-    bool accepted = ra_asa_uniform(asa) < probability;
+    bool certain = !asa->host && (probability == 0 || probability == 1);
+    bool accepted = certain ? probability == 1 : ra_asa_uniform(asa) < probability;
     if (asa->options->asa_sample) ra_asa_weigh_candidate(asa);
     if (accepted) move_to_candidate(asa);
     if (asa->options->asa_sample) {
@@ -225,14 +242,17 @@ static bool test_candidate(ra_asa *asa) {
         if (!asa->host) ra_asa_record_sample(asa);
         tell_host(asa, RA_ASA_SAMPLED);
     }
-    asa->recent_ratio = (double)(int64_t)(asa->recently_accepted + 1) /
-                        (double)(int64_t)(asa->recently_generated + 1);
-    asa->purpose = RA_ASA_FOR_CANDIDATE;
-    if (ra_better(asa->y_value, asa->best_value)) keep_as_best(asa, accepted);
     return accepted;
 }
 
-/* Manual 7.3.4 to 7.3.6 and 7.3.21. */
+/* Manual 7.3.4. */
+static bool starved_of_acceptances(const ra_asa *asa, size_t more_rejections) {
+    return (double)(int64_t)(asa->recently_accepted + 1) <
+           (double)(int64_t)(asa->recently_generated + more_rejections + 1) *
+               asa->options->accepted_to_generated_ratio;
+}
+
+/* Manual 7.3.5, 7.3.6 and 7.3.21. */
 static bool periodic_test(ra_asa *asa) {
     const ra_asa_options *options = asa->options;
     bool repeats = fabs(asa->x_value.cost - asa->best_value.cost) < options->cost_precision;
@@ -245,7 +265,8 @@ static bool periodic_test(ra_asa *asa) {
     asa->purpose = RA_ASA_FOR_TANGENTS;
     if (options->reanneal_parameters) ra_asa_find_tangents(asa);
     if (options->curvature_0 == -1) ra_asa_find_curvature(asa);
-    if (options->reanneal_parameters || (options->reanneal_cost != 0 && options->reanneal_cost != 1)) {
+    if (options->reanneal_parameters ||
+        (options->reanneal_cost != 0 && options->reanneal_cost != 1)) {
         ra_asa_recall_temperatures(asa);
     }
     if (options->reanneal_parameters && ra_running(asa->run)) ra_asa_reanneal_parameters(asa);
@@ -253,6 +274,29 @@ static bool periodic_test(ra_asa *asa) {
     asa->purpose = next_purpose;
     tell_host(asa, RA_ASA_TESTED);
     return true;
+}
+
+/* Most sequential moves are hopeless, and until something falls due their rejection changes nothing
+ * but the counts. So they are passed over in a tight loop, up to a candidate that needs testing. */
+static bool draw_notable_move(ra_asa *asa) {
+    const ra_asa_options *options = asa->options;
+    size_t quiet =
+        ra_min_size(asa->plan.size - asa->plan.next, asa->generation_alarm.next - asa->generated);
+    if (options->limit_generated > 0) {
+        quiet = ra_min_size(quiet, (size_t)options->limit_generated + 1 - asa->generated);
+    }
+    if (!asa->x_value.feasible || starved_of_acceptances(asa, quiet)) quiet = 0;
+    double hopeless = HOPELESS_RISE * (asa->cost_temperature + options->small_float);
+    for (; quiet > 1; quiet--) {
+        ra_asa_try_move(asa);
+        if (!asa->y_value.feasible || asa->y_value.cost - asa->x_value.cost < hopeless ||
+            !ra_running(asa->run)) {
+            return ra_asa_insist_on_valid(asa);
+        }
+        count_state(asa);
+        asa->schedules.index[asa->moved]++;
+    }
+    return ra_asa_draw_candidate(asa);
 }
 
 /* False when the run is over. */
@@ -270,15 +314,20 @@ static bool step(ra_asa *asa) {
         return exit_with(asa, RA_ASA_C_TEMP_TOO_SMALL);
     }
 
-    if (!ra_asa_draw_candidate(asa)) return false;
+    if (!(asa->plainly_sequential ? draw_notable_move(asa) : ra_asa_draw_candidate(asa)))
+        return false;
     advance_indices(asa);
     bool accepted = test_candidate(asa);
+    bool starved = starved_of_acceptances(asa, 0);
+    asa->purpose = RA_ASA_FOR_CANDIDATE;
+    if (ra_better(asa->y_value, asa->best_value)) keep_as_best(asa, accepted);
     if (asa->host && asa->host->wants_exit(asa->host->data)) return false;
 
-    bool starved = asa->recent_ratio < options->accepted_to_generated_ratio;
     if (starved) asa->recently_generated = asa->recently_accepted = 0;
-    if (starved || (accepted && due(asa->accepted, options->acceptance_frequency_modulus)) ||
-        due(asa->generated, options->generated_frequency_modulus)) {
+    if (starved ||
+        (accepted &&
+         due(&asa->acceptance_alarm, asa->accepted, options->acceptance_frequency_modulus)) ||
+        due(&asa->generation_alarm, asa->generated, options->generated_frequency_modulus)) {
         return periodic_test(asa);
     }
     return true;
@@ -312,7 +361,8 @@ static bool check(ra_run *run) {
                          (long long)options->sequential_parameters, run->box.full_n);
     }
     if (options->user_tangents && !run->has_gradient) {
-        return ra_refuse(run, "option 'user_tangents' is true, but there is no gradient; give jac.");
+        return ra_refuse(run,
+                         "option 'user_tangents' is true, but there is no gradient; give jac.");
     }
     if (options->curvature_0 < 1 && run->box.full_n > MAX_CURVATURE_VARIABLES) {
         return ra_refuse(run, "option 'curvature_0' is %d with over %d variables; give 1.",

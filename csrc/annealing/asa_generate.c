@@ -5,17 +5,22 @@ static bool within_limits(const ra_asa *asa, size_t i, double value) {
     return asa->limits.lower[i] <= value && value <= asa->limits.upper[i];
 }
 
-/* The plain formula, one number at a time. */
+/* The plain formula, one number at a time. The span is ln(1 + 1/T). */
+static double draw_value(ra_asa *asa, size_t i, double centre, double temperature, double span) {
+    double value;
+    do {
+        double centred = 2 * ra_asa_uniform(asa) - 1;
+        double step = temperature * (exp(fabs(centred) * span) - 1);
+        value = centre + copysign(step, centred) * asa->limits.range[i];
+    } while (!within_limits(asa, i, value));
+    return value;
+}
+
 static double draw_variable(ra_asa *asa, size_t i, double centre, double temperature) {
     if (ra_asa_is_fixed(asa, i)) return centre;
     /* A host may have moved the bounds away from the centre. */
     centre = ra_clamp(centre, asa->box.lower[i], asa->box.upper[i]);
-    double value;
-    do {
-        double centred = 2 * ra_asa_uniform(asa) - 1;
-        double step = temperature * expm1(fabs(centred) * log1p(1 / temperature));
-        value = centre + copysign(step, centred) * asa->limits.range[i];
-    } while (!within_limits(asa, i, value));
+    double value = draw_value(asa, i, centre, temperature, log1p(1 / temperature));
     return ra_box_settle_one(&asa->box, i, value);
 }
 
@@ -25,22 +30,28 @@ static void draw_plainly(ra_asa *asa, const double *centre, double *y) {
     }
 }
 
-/* Sets asa->moved to the next variable in turn, and returns a value for it. */
-static double draw_next_variable(ra_asa *asa) {
-    size_t n = asa->box.n, i = asa->next_variable;
-    if (asa->host) {
-        for (size_t k = 0; k < n && ra_asa_is_fixed(asa, i); k++) i = (i + 1) % n;
-    } else {
-        ra_asa_plan_ahead(asa);
-    }
-    asa->moved = i;
-    asa->next_variable = i + 1 < n ? i + 1 : 0;
-    if (asa->host) return draw_variable(asa, i, asa->x[i], asa->temperatures[i]);
+/* Sets asa->moved to the next variable in turn. */
+static size_t take_turn(ra_asa *asa) {
+    asa->moved = asa->next_variable;
+    asa->next_variable = asa->moved + 1 < asa->box.n ? asa->moved + 1 : 0;
+    return asa->moved;
+}
 
-    size_t slot = asa->plan.next++;
+static double draw_next_variable_plainly(ra_asa *asa) {
+    size_t i = take_turn(asa);
+    for (size_t k = 1; k < asa->box.n && ra_asa_is_fixed(asa, i); k++) i = take_turn(asa);
+    return draw_variable(asa, i, asa->x[i], asa->temperatures[i]);
+}
+
+static inline double draw_next_variable(ra_asa *asa) {
+    if (asa->plan.next >= asa->plan.size) {
+        if (asa->host) return draw_next_variable_plainly(asa); /* it never has a plan */
+        ra_asa_renew_plan(asa);
+    }
+    size_t i = take_turn(asa), slot = asa->plan.next++;
     double value = asa->x[i] + asa->plan.steps[slot] * asa->limits.range[i];
     if (!within_limits(asa, i, value)) {
-        return draw_variable(asa, i, asa->x[i], asa->plan.temperatures[slot]);
+        value = draw_value(asa, i, asa->x[i], asa->plan.temperatures[slot], asa->plan.spans[slot]);
     }
     return asa->box.integer[i] ? ra_box_settle_one(&asa->box, i, value) : value;
 }
@@ -50,9 +61,10 @@ static void draw_all_variables(ra_asa *asa, double *y) {
         draw_plainly(asa, asa->x, y);
         return;
     }
-    ra_asa_plan_ahead(asa);
-    ra_asa_plan *plan = &asa->plan, *redraws = &asa->redraws;
-    size_t *outside = asa->outside, first_slot = plan->next;
+    ra_asa_plan *plan = &asa->plan;
+    if (plan->next >= plan->size) ra_asa_renew_plan(asa);
+    const ra_asa_redraws *redraws = &asa->redraws;
+    size_t *outside = redraws->variables, first_slot = plan->next;
     plan->next += asa->box.n;
     size_t count =
         asa->kernels->move(asa->box.n, asa->x, plan->steps + first_slot, &asa->limits, y, outside);
@@ -91,12 +103,17 @@ static void draw_trials(ra_asa *asa) {
     asa->trials.next = 0;
 }
 
+void ra_asa_try_move(ra_asa *asa) {
+    double value = draw_next_variable(asa);
+    asa->walking = true;
+    asa->y[asa->moved] = value;
+    asa->y_value = ra_walk_try(asa->run, asa->moved, value);
+}
+
 static void attempt_candidate(ra_asa *asa) {
-    asa->walking = asa->trials.size == 1 && ra_asa_is_sequential(asa);
-    if (asa->walking) {
-        double value = draw_next_variable(asa);
-        asa->y[asa->moved] = value;
-        asa->y_value = ra_walk_try(asa->run, asa->moved, value);
+    asa->walking = false;
+    if (asa->trials.size == 1 && ra_asa_is_sequential(asa)) {
+        ra_asa_try_move(asa);
     } else if (asa->trials.size == 1) {
         draw_all_variables(asa, asa->y);
         asa->y_value = ra_evaluate(asa->run, asa->y, NULL);
@@ -106,7 +123,6 @@ static void attempt_candidate(ra_asa *asa) {
         ra_copy(asa->box.n, asa->trials.points + k * asa->box.n, asa->y);
         asa->y_value = asa->trials.values[k];
         asa->moved = asa->trials.moved[k];
-        ra_asa_drop_plan(&asa->plan); /* the next trials go by the indices as they then are */
     }
 }
 
@@ -122,13 +138,18 @@ static bool may_go_on(ra_asa *asa, int64_t attempts) {
     return false;
 }
 
-bool ra_asa_draw_candidate(ra_asa *asa) {
-    for (int64_t attempts = 1;; attempts++) {
-        attempt_candidate(asa);
-        if (!may_go_on(asa, attempts)) return false;
+bool ra_asa_insist_on_valid(ra_asa *asa) {
+    for (int64_t attempts = 1; may_go_on(asa, attempts); attempts++) {
         if (ra_valid(asa->y_value)) return true;
-        ra_asa_drop_plan(&asa->plan); /* it took the indices to advance */
+        if (!asa->host && !asa->walking && asa->trials.size == 1) ra_asa_repeat_row(asa);
+        attempt_candidate(asa);
     }
+    return false;
+}
+
+bool ra_asa_draw_candidate(ra_asa *asa) {
+    attempt_candidate(asa);
+    return ra_asa_insist_on_valid(asa);
 }
 
 bool ra_asa_draw_around(ra_asa *asa, const double *centre) {

@@ -21,10 +21,12 @@ static size_t cool(size_t count, const ra_asa_schedules *schedules, double log_f
         ra_store(logs + i, ra_choose((ra_words)(k > 0), exponent, ra_splat(-100)));
     }
     for (size_t i = 0; i < count; i += RA_LANES) {
-        ra_reals log_t = ra_load(log_initial + i) - ra_load(rate + i) * ra_lanes_exp(ra_load(logs + i));
+        ra_reals log_t =
+            ra_load(log_initial + i) - ra_load(rate + i) * ra_lanes_exp(ra_load(logs + i));
         unsigned held = ra_less(log_t, ra_splat(log_floor));
         if (held && i < first_held) first_held = i + (size_t)__builtin_ctz(held);
-        ra_store(logs + i, ra_lesser(ra_greater(log_t, ra_splat(log_floor)), ra_splat(LARGEST_LOG)));
+        ra_store(logs + i,
+                 ra_lesser(ra_greater(log_t, ra_splat(log_floor)), ra_splat(LARGEST_LOG)));
     }
     for (size_t i = 0; i < count; i += RA_LANES) {
         ra_reals log_t = ra_load(logs + i);
@@ -37,6 +39,22 @@ static size_t cool(size_t count, const ra_asa_schedules *schedules, double log_f
         ra_store(spans + i, span);
     }
     return first_held;
+}
+
+static void follow(size_t count, size_t rows, const ra_asa_chords *chords, const double *index,
+                   double *temperatures, double *spans) {
+    const ra_asa_chords c = *chords;
+    /* Last vector first: its spare lanes spill into the next row, which is written over later. */
+    for (size_t i = (count - 1) / RA_LANES * RA_LANES; i < count; i -= RA_LANES) {
+        ra_reals t = ra_load(c.temperatures + i), t_slope = ra_load(c.temperature_slopes + i);
+        ra_reals span = ra_load(c.spans + i), span_slope = ra_load(c.span_slopes + i);
+        ra_reals ahead = ra_load(index + i) - ra_load(c.from + i);
+        for (size_t row = 0; row < rows; row++) {
+            ra_store(temperatures + row * count + i, t + ahead * t_slope);
+            ra_store(spans + row * count + i, span + ahead * span_slope);
+            ahead += 1;
+        }
+    }
 }
 
 static void shape(size_t count, const double *temperatures, const double *spans, double *steps) {
@@ -59,12 +77,14 @@ static size_t move(size_t count, const double *x, const double *steps, const ra_
         for (size_t i = first; i < count && i < first + 64; i += RA_LANES) {
             ra_reals moved = ra_load(x + i) + ra_load(steps + i) * ra_load(range + i);
             ra_store(y + i, moved);
-            uint64_t lanes = ra_less(moved, ra_load(lower + i)) | ra_less(ra_load(upper + i), moved);
+            uint64_t lanes =
+                ra_less(moved, ra_load(lower + i)) | ra_less(ra_load(upper + i), moved);
             left |= lanes << (i - first);
         }
-        for (; left; left &= left - 1) outside[outside_count++] = first + (size_t)__builtin_ctzll(left);
+        for (; left; left &= left - 1)
+            outside[outside_count++] = first + (size_t)__builtin_ctzll(left);
     }
     return outside_count;
 }
 
-const ra_asa_kernels RA_KERNELS(ra_asa_kernels) = {cool, shape, move};
+const ra_asa_kernels RA_KERNELS(ra_asa_kernels) = {cool, follow, shape, move};

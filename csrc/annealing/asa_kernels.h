@@ -16,10 +16,19 @@ typedef struct ra_asa_limits {
     double *lower, *upper, *range;
 } ra_asa_limits;
 
+/* Temperatures and spans as straight lines in the index, from the index `from`. */
+typedef struct ra_asa_chords {
+    double *from, *temperatures, *spans, *temperature_slopes, *span_slopes;
+} ra_asa_chords;
+
 typedef struct ra_asa_kernels {
     /* Gives T, held at exp(log_floor) or above, and the span ln(1 + 1/T). Returns the first entry
      * that had to be held, or else `count` or more. */
     size_t (*cool)(size_t count, const ra_asa_schedules *schedules, double log_floor,
+                   double *temperatures, double *spans);
+
+    /* Reads the chords at index, index + 1 and so on, into `rows` rows of `count`. */
+    void (*follow)(size_t count, size_t rows, const ra_asa_chords *chords, const double *index,
                    double *temperatures, double *spans);
 
     /* Turns uniform numbers into steps in [-1, 1], in place (manual 4.2.1). */

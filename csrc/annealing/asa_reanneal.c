@@ -5,11 +5,12 @@
  * rescaled (7.3.23, 7.3.24), and *log_initial falls so that the temperature stays the same. */
 static double index_after(const ra_asa_options *options, double drop, double rate, double power,
                           double *log_initial) {
-    double log_index = log(drop / rate) / power;
-    double excess = log_index - log((double)options->maximum_reanneal_index);
-    if (!(excess > 0)) return drop > 0 ? floor(pow(drop / rate, 1 / power)) : 0;
-    if (excess == INFINITY) return 1; /* the schedule does not fall at all */
+    double index = drop > 0 ? pow(drop / rate, 1 / power) : 0;
+    if (index <= (double)options->maximum_reanneal_index) return (double)(int64_t)index;
 
+    double log_index = log(drop / rate) / power; /* the index itself may have overflowed */
+    double excess = log_index - log((double)options->maximum_reanneal_index);
+    if (!(excess < INFINITY)) return 1; /* the schedule does not fall at all */
     double log_scale = log(options->reanneal_scale);
     log_index -= ceil(excess / log_scale) * log_scale;
     *log_initial -= drop - rate * exp(power * log_index);
@@ -30,20 +31,19 @@ void ra_asa_reanneal_parameters(ra_asa *asa) {
     for (size_t i = 0; i < asa->box.n; i++) {
         double slope = sensitivity(asa, i), temperature = asa->temperatures[i];
         if (!(fabs(slope) >= tiny)) continue;
-        double aim = fabs(hook->function
-                              ? ra_asa_call(hook, 3, (double[]){temperature, slope, steepest})
-                              : temperature * (steepest / slope));
-        double initial = exp(schedules->log_initial[i]);
-        if (aim < initial) {
-            schedules->index[i] =
-                index_after(options, log((initial + tiny) / (aim + tiny)), schedules->rate[i],
-                            schedules->power[i], &schedules->log_initial[i]);
+        double aim =
+            fabs(hook->function ? ra_asa_call(hook, 3, (double[]){temperature, slope, steepest})
+                                : temperature * (steepest / slope));
+        double drop = schedules->log_initial[i] - log(aim + tiny);
+        if (drop > 0) {
+            schedules->index[i] = index_after(options, drop, schedules->rate[i],
+                                              schedules->power[i], &schedules->log_initial[i]);
         } else {
             schedules->index[i] = 1;
         }
     }
     asa->has_stepped = false;
-    ra_asa_drop_plan(&asa->plan);
+    asa->plan.size = asa->plan.rows_on_chords = 0;
 }
 
 bool ra_asa_reanneal_cost(ra_asa *asa) {
@@ -65,9 +65,10 @@ bool ra_asa_reanneal_cost(ra_asa *asa) {
     } else {
         double drop = log(asa->cost_initial + tiny) - log(asa->cost_temperature + tiny);
         double log_factor = 0;
-        asa->cost_index = index_after(asa->options, drop, asa->cost_rate, asa->cost_power, &log_factor);
+        asa->cost_index =
+            index_after(asa->options, drop, asa->cost_rate, asa->cost_power, &log_factor);
         asa->cost_initial *= exp(log_factor);
     }
-    ra_asa_drop_plan(&asa->cost_plan);
+    asa->cost_plan.next = RA_ASA_COST_PLAN;
     return true;
 }

@@ -56,7 +56,8 @@ static void report_curvature(ra_asa *asa) {
     ra_fill(full_n * full_n, 0, matrix);
     for (size_t i = 0; i < box->n; i++) {
         double *row = matrix + box->full_index[i] * full_n;
-        for (size_t j = 0; j < box->n; j++) row[box->full_index[j]] = asa->curvature[i * box->n + j];
+        for (size_t j = 0; j < box->n; j++)
+            row[box->full_index[j]] = asa->curvature[i * box->n + j];
     }
 }
 

@@ -30,7 +30,12 @@ typedef enum ra_asa_purpose {
     RA_ASA_FOR_CANDIDATE_AFTER_BEST = 12
 } ra_asa_purpose;
 
-typedef enum ra_asa_event { RA_ASA_BEGUN, RA_ASA_SAMPLED, RA_ASA_NEW_BEST, RA_ASA_TESTED } ra_asa_event;
+typedef enum ra_asa_event {
+    RA_ASA_BEGUN,
+    RA_ASA_SAMPLED,
+    RA_ASA_NEW_BEST,
+    RA_ASA_TESTED
+} ra_asa_event;
 
 /* The classic interface drives ASA as its host. A host's options and bounds may change at any
  * call, and its generator is consumed in a set order, so states are then drawn one number at a
@@ -44,13 +49,38 @@ typedef struct ra_asa_host {
     void *data;
 } ra_asa_host;
 
-/* Steps do not depend on the point, so they are made ahead in vectors. Slot j is for the j-th
- * variable to be moved from now, in cyclic order. */
+/* Steps do not depend on the point, so they are made ahead, in rows of one for each variable. */
 typedef struct ra_asa_plan {
-    size_t size, next, first_held;
-    ra_asa_schedules schedules;
+    size_t size, next, max_rows;
     double *temperatures, *spans, *steps;
+
+    bool warm; /* no temperature of the next row is held at small_float */
+
+    /* Temperatures come from chords where those would be long, and else from exact rows. */
+    ra_asa_chords chords;
+    size_t rows_on_chords; /* how many more rows they are good for */
+    ra_asa_schedules exact_rows;
 } ra_asa_plan;
+enum { RA_ASA_PLAN_STEPS = 256, RA_ASA_EXACT_STEPS = 64 }; /* unless one row needs more */
+
+/* Finds the multiples of a modulus, which a host may change, without a division at every step. */
+typedef struct ra_asa_alarm {
+    int64_t modulus;
+    size_t next;
+} ra_asa_alarm;
+
+/* The variables that have left their range, and their next steps. */
+typedef struct ra_asa_redraws {
+    size_t *variables;
+    double *temperatures, *spans, *steps;
+} ra_asa_redraws;
+
+/* The cost temperatures of the next acceptances. */
+enum { RA_ASA_COST_PLAN = 32 };
+typedef struct ra_asa_cost_plan {
+    size_t next, first_held;
+    double temperatures[RA_ASA_COST_PLAN];
+} ra_asa_cost_plan;
 
 /* The last generated state's importance-sampling record (manual 7.1.21). */
 typedef struct ra_asa_sample {
@@ -73,6 +103,7 @@ struct ra_asa {
     ra_value x_value, y_value, best_value;
     ra_trail best_trail;
     size_t moved, next_variable; /* in sequential mode */
+    bool plainly_sequential;     /* and no hook, record, batch or host needs to see each state */
     bool walking;                /* the candidate is x with y[moved] in place of x[moved] */
 
     ra_asa_schedules schedules;
@@ -82,7 +113,7 @@ struct ra_asa {
 
     size_t generated, accepted, invalid, generated_at_best, accepted_at_best;
     size_t recently_generated, recently_accepted, cost_repeats;
-    double recent_ratio;
+    ra_asa_alarm acceptance_alarm, generation_alarm;
     ra_asa_purpose purpose;
     ra_asa_exit exit_code;
 
@@ -91,8 +122,9 @@ struct ra_asa {
     size_t sample_count;
 
     /* Workspace. */
-    ra_asa_plan plan, redraws, cost_plan;
-    size_t *outside;
+    ra_asa_plan plan;
+    ra_asa_cost_plan cost_plan;
+    ra_asa_redraws redraws;
     struct {
         size_t size, next, *moved;
         double *points;
@@ -129,14 +161,18 @@ bool ra_asa_cool_parameters(ra_asa *asa);
 bool ra_asa_cool_cost(ra_asa *asa);
 /* Fills asa->temperatures with those of the last state, which a plan does not keep there. */
 void ra_asa_recall_temperatures(ra_asa *asa);
-/* Makes sure that the plan has slots for a state. */
-void ra_asa_plan_ahead(ra_asa *asa);
-static inline void ra_asa_drop_plan(ra_asa_plan *plan) { plan->next = plan->size; }
+/* Makes the next rows of steps. */
+void ra_asa_renew_plan(ra_asa *asa);
+/* Makes new steps for the row just used, since an invalid state does not advance the indices. */
+void ra_asa_repeat_row(ra_asa *asa);
 
 /* asa_generate.c. These draw valid states into y and y_value, and are false if the run must end:
  * the first at asa->temperatures, moving all variables, and the second by the schedules. */
 bool ra_asa_draw_around(ra_asa *asa, const double *centre);
 bool ra_asa_draw_candidate(ra_asa *asa);
+/* The two halves of drawing a sequential candidate: one attempt, and any more that it takes. */
+void ra_asa_try_move(ra_asa *asa);
+bool ra_asa_insist_on_valid(ra_asa *asa);
 /* The mean size, or else the deviation, of the costs of `count` draws around x. */
 bool ra_asa_sample_costs(ra_asa *asa, size_t count, bool deviation, double *scale);
 

@@ -1,4 +1,5 @@
-/* The space that methods search: the problem's variables less the fixed ones, in the user's units. */
+/* The space that methods search: the problem's variables less the fixed ones, in the user's units.
+ */
 #ifndef RA_BOX_H
 #define RA_BOX_H
 
@@ -23,7 +24,8 @@ bool ra_box_init(ra_box *box, const ra_problem *problem, ra_arena *arena);
 void ra_box_settle(const ra_box *box, double *x);
 double ra_box_settle_one(const ra_box *box, size_t i, double value);
 
-/* Maps the unit cube onto the box, giving each whole number an equal share. The arrays may be one. */
+/* Maps the unit cube onto the box, giving each whole number an equal share. The arrays may be one.
+ */
 void ra_box_from_unit(const ra_box *box, const double *unit, double *x);
 void ra_box_to_unit(const ra_box *box, const double *x, double *unit);
 

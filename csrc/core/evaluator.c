@@ -4,6 +4,9 @@
 /* Batches go out in chunks whose size depends on the problem alone, never on the workers. */
 enum { MAX_CHUNK = 256, MAX_CHUNK_NUMBERS = 1 << 20 };
 
+/* Passing an ra_value through memory stalls for longer than a quick cost takes. */
+#define ALWAYS_INLINE inline __attribute__((always_inline))
+
 /* Equalities first. A two-sided constraint gives two rows. */
 static void standardise_constraints(ra_run *run, const ra_problem *problem, ra_standard_row *rows) {
     const double *lower = problem->constraint_lower, *upper = problem->constraint_upper;
@@ -37,9 +40,9 @@ bool ra_evaluator_init(ra_run *run) {
         .chunk = {.capacity = capacity,
                   .costs = RA_NEW(arena, double, capacity),
                   .violations = RA_NEW(arena, double, capacity),
-                  .constraints = RA_NEW(arena, double, capacity * m),
+                  .constraints = RA_NEW(arena, double, capacity *m),
                   .answered = RA_NEW(arena, unsigned char, capacity)},
-        .chunk_points = RA_NEW(arena, double, capacity * n),
+        .chunk_points = RA_NEW(arena, double, capacity *n),
         .wanted = RA_NEW(arena, size_t, capacity),
         .spare_point = RA_NEW(arena, double, n),
         .derivatives = RA_NEW(arena, double, (run->has_jacobian ? m : 1) * n),
@@ -68,7 +71,8 @@ static ra_value judge(const ra_run *run, double cost, double violation) {
 
 static bool is_whole(ra_value value) { return !isnan(value.cost) && !isnan(value.violation); }
 
-static void keep_best(ra_run *run, const double *point, ra_value value, size_t evaluations) {
+static ALWAYS_INLINE void keep_best(ra_run *run, const double *point, ra_value value,
+                                    size_t evaluations) {
     ra_evaluator *evaluator = run->evaluator;
     ra_result *result = run->result;
     if (point == evaluator->walk) {
@@ -80,7 +84,7 @@ static void keep_best(ra_run *run, const double *point, ra_value value, size_t e
         ra_trail_mark_all(&evaluator->walk_trail);
     }
     result->summary.best = value;
-    ra_result_note_best(result, evaluations, value);
+    ra_result_note_best(result, evaluations, value.cost, value.violation);
 }
 
 ra_value ra_best(ra_run *run, double *x) {
@@ -217,17 +221,18 @@ ra_value ra_complete(ra_run *run, const double *x, ra_value known) {
 
 /* ---- Single points --------------------------------------------------------------------------- */
 
-static inline ra_value evaluate_point(ra_run *run, const double *point, double *g) {
+static ALWAYS_INLINE ra_value evaluate_point(ra_run *run, const double *point, double *g) {
     const ra_problem *problem = run->evaluator->problem;
     ra_summary *summary = &run->result->summary;
-    ra_value value;
     if (!run->evaluator->direct) {
+        ra_value value;
         evaluate_chunk(run, RA_BOTH, 1, point, &value, g);
-        return value;
+        return (ra_value){value.cost, value.violation, value.feasible};
     }
     double cost = problem->cost(problem->n, point, problem->cost_data);
     summary->counts.costs++;
-    value = cost < INFINITY ? (ra_value){cost, 0, true} : RA_INVALID;
+    bool valid = cost < INFINITY;
+    ra_value value = {valid ? cost : INFINITY, valid ? 0 : INFINITY, valid};
     bool improved = cost < summary->best.cost;
     if (improved) keep_best(run, point, value, summary->counts.costs);
     ra_watch(run, improved);
@@ -248,7 +253,7 @@ void ra_walk_from(ra_run *run, const double *x) {
     ra_trail_mark_all(&run->evaluator->walk_trail);
 }
 
-ra_value ra_walk_try(ra_run *run, size_t i, double value) {
+ALWAYS_INLINE ra_value ra_walk_try(ra_run *run, size_t i, double value) {
     ra_evaluator *evaluator = run->evaluator;
     evaluator->tried_index = run->box.full_index[i];
     evaluator->tried_value = ra_box_settle_one(&run->box, i, value);

@@ -20,7 +20,7 @@ bool ra_table_reserve(ra_table *table, size_t rows, ra_arena *arena) {
     return true;
 }
 
-void ra_result_note_best(ra_result *result, size_t evaluations, ra_value value) {
+void ra_result_note_best(ra_result *result, size_t evaluations, double cost, double violation) {
     ra_table *history = &result->history;
     if (history->rows == MAX_HISTORY) {
         history->rows /= 2;
@@ -31,8 +31,8 @@ void ra_result_note_best(ra_result *result, size_t evaluations, ra_value value) 
     if (!ra_table_reserve(history, history->rows + 1, &result->arena)) return;
     double *row = history->values + 3 * history->rows++;
     row[0] = (double)evaluations;
-    row[1] = value.cost;
-    row[2] = value.violation;
+    row[1] = cost;
+    row[2] = violation;
 }
 
 static ra_named_table *find_or_add_detail(ra_result *result, const char *name) {
@@ -77,7 +77,8 @@ bool ra_result_add_minimum(ra_result *result, const ra_problem *problem, const d
 
     /* The row to give up: a worse copy of this minimum, or else a new one at the end. */
     size_t vacant = 0;
-    while (vacant < minima->rows && !same_minimum(problem, x, minima->values + vacant * width + 1)) {
+    while (vacant < minima->rows &&
+           !same_minimum(problem, x, minima->values + vacant * width + 1)) {
         vacant++;
     }
     bool is_new = vacant == minima->rows;
@@ -105,13 +106,21 @@ static void take_best(ra_result *total, const ra_result *run) {
     }
 }
 
+/* Until a run is merged, the total has nothing to lose by changing places with it. */
+static void take_all(ra_result *total, ra_result *run) {
+    ra_result empty = *total;
+    *total = *run;
+    *run = empty;
+}
+
 static void merge_history(ra_result *total, const ra_result *run) {
     size_t before = ra_counts_spent(&total->summary.counts);
     ra_value best = total->summary.best;
     for (size_t k = 0; k < run->history.rows; k++) {
         const double *row = run->history.values + 3 * k;
         ra_value value = {row[1], row[2], row[2] <= run->summary.constraint_tol};
-        if (ra_better(value, best)) ra_result_note_best(total, before + (size_t)row[0], value);
+        if (ra_better(value, best))
+            ra_result_note_best(total, before + (size_t)row[0], row[1], row[2]);
     }
 }
 
@@ -121,10 +130,14 @@ static int precedence(ra_status status) {
     return status == RA_STOPPED ? 2 : status == RA_MAX_TIME;
 }
 
-void ra_result_merge(ra_result *total, const ra_result *run, const ra_problem *problem) {
+void ra_result_merge(ra_result *total, ra_result *run, const ra_problem *problem) {
+    if (total->summary.status == RA_RUNNING) {
+        take_all(total, run);
+        return;
+    }
     ra_summary *sum = &total->summary;
     const ra_summary *part = &run->summary;
-    bool better = sum->status == RA_RUNNING || ra_better(part->best, sum->best);
+    bool better = ra_better(part->best, sum->best);
     merge_history(total, run);
     for (size_t k = run->minima.rows; k-- > 0;) {
         const double *row = run->minima.values + k * run->minima.columns;

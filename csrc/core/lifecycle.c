@@ -28,7 +28,8 @@ static bool read_options(ra_run *run) {
         void *options = option ? own : local;
         if (!option) option = ra_option_find(ra_polish.options, setting->name);
         if (!option) return refuse_option(method, setting->name, failure);
-        if (!ra_option_apply(option, setting, options, &run->box, &run->arena, failure)) return false;
+        if (!ra_option_apply(option, setting, options, &run->box, &run->arena, failure))
+            return false;
     }
     return true;
 }

@@ -15,10 +15,10 @@ const ra_option *ra_option_find(const ra_option *table, const char *name) {
 
 static void describe_choices(const ra_option *option, char *text, size_t size) {
     size_t length = 0;
-    for (size_t k = 0; option->choices[k] && length < size; k++) {
+    for (size_t k = 0; option->choices && option->choices[k] && length < size; k++) {
         const char *separator = k == 0 ? "" : option->choices[k + 1] ? ", " : " or ";
-        length += (size_t)snprintf(text + length, size - length, "%s'%s'", separator,
-                                   option->choices[k]);
+        length +=
+            (size_t)snprintf(text + length, size - length, "%s'%s'", separator, option->choices[k]);
     }
 }
 
@@ -54,7 +54,9 @@ static void write_numbers(const ra_option *option, size_t count, const double *n
     bool unset = isnan(numbers[0]);
     switch (option->type) {
     case RA_OPTION_FLAG: *(bool *)field = numbers[0] != 0; break;
-    case RA_OPTION_INTEGER: *(int64_t *)field = unset ? RA_UNSET_INTEGER : (int64_t)numbers[0]; break;
+    case RA_OPTION_INTEGER:
+        *(int64_t *)field = unset ? RA_UNSET_INTEGER : (int64_t)numbers[0];
+        break;
     case RA_OPTION_REAL: *(double *)field = numbers[0]; break;
     case RA_OPTION_CHOICE: *(int *)field = (int)numbers[0]; break;
     case RA_OPTION_HOOK: break;

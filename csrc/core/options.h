@@ -11,7 +11,8 @@
 
 #include "core/box.h"
 
-/* A default that the method works out for itself. The field is then NaN, NULL or RA_UNSET_INTEGER. */
+/* A default that the method works out for itself. The field is then NaN, NULL or RA_UNSET_INTEGER.
+ */
 #define RA_UNSET NAN
 #define RA_UNSET_INTEGER INT64_MIN
 

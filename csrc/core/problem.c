@@ -73,8 +73,9 @@ static void append_limits(ra_problem *problem, double **all, size_t m, const dou
 static bool can_add(ra_problem *problem, size_t m, bool given) {
     if (!usable(problem)) return false;
     if (m == 0 || !given) {
-        return RA_REFUSE(&problem->failure, "constraints are NULL or have no components; leave "
-                                            "them out, or give at least one.");
+        RA_REFUSE(&problem->failure, "constraints are NULL or have no components; leave "
+                                     "them out, or give at least one.");
+        return false;
     }
     if (m > RA_MAX_CONSTRAINTS - problem->m) {
         return RA_REFUSE(&problem->failure, "constraints has over %d components; give fewer.",
@@ -153,7 +154,8 @@ static bool check_variable(const ra_problem *problem, size_t i, ra_failure *fail
     } else if (problem->integer[i] && ceil(lower) > floor(upper)) {
         fault = "an integer variable needs a whole number between them";
     }
-    if (fault) return RA_REFUSE(failure, "bounds[%zu] is (%.15g, %.15g); %s.", i, lower, upper, fault);
+    if (fault)
+        return RA_REFUSE(failure, "bounds[%zu] is (%.15g, %.15g); %s.", i, lower, upper, fault);
     if (problem->start && !(lower <= problem->start[i] && problem->start[i] <= upper)) {
         return RA_REFUSE(failure,
                          "x0[%zu] is %.15g, outside its bounds (%.15g, %.15g); move it inside, or "

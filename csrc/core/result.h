@@ -65,15 +65,16 @@ bool ra_result_set_size(ra_result *result, size_t n);
 ra_result *ra_result_out_of_memory(void);
 
 /* These mark result->arena as failed if memory runs out. */
-void ra_result_note_best(ra_result *result, size_t evaluations, ra_value value);
+void ra_result_note_best(ra_result *result, size_t evaluations, double cost, double violation);
 /* Room for the values of a detail, which keeps those it had; or NULL. */
 double *ra_result_shape_detail(ra_result *result, ra_detail shape);
 /* Adds the minimum unless it is near a better one. True if it is near none. */
 bool ra_result_add_minimum(ra_result *result, const ra_problem *problem, const double *x,
                            double cost);
 
-/* Adds a later run to the total, which takes over the details of the better of the two. */
-void ra_result_merge(ra_result *total, const ra_result *run, const ra_problem *problem);
+/* Adds a later run to the total, which takes over the details of the better of the two. The
+ * run is then good only for freeing. */
+void ra_result_merge(ra_result *total, ra_result *run, const ra_problem *problem);
 
 /* Room for `rows` rows in all. */
 bool ra_table_reserve(ra_table *table, size_t rows, ra_arena *arena);

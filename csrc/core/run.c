@@ -9,6 +9,7 @@
 size_t ra_allow(ra_run *run, size_t evaluations) {
     size_t outer_limit = run->limit;
     if (evaluations < run->limit - ra_spent(run)) run->limit = ra_spent(run) + evaluations;
+    run->watch.next_look = ra_min_size(run->watch.next_look, run->limit);
     run->halted = run->ended || ra_spent(run) >= run->limit;
     return outer_limit;
 }

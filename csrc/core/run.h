@@ -50,7 +50,7 @@ struct ra_run {
     bool ended;
     struct {
         double deadline, last_reading;
-        size_t next_reading, unmoved_readings, next_callback;
+        size_t next_look, unmoved_readings, next_callback;
         ra_counts published;
     } watch;
 };

@@ -30,8 +30,10 @@ void ra_publish(ra_run *run);
 
 /* Follows every evaluation. After most, there is nothing to do. */
 static inline void ra_watch(ra_run *run, bool improved) {
-    if (improved || ra_spent(run) >= run->watch.next_reading || ra_spent(run) >= run->limit ||
-        atomic_load_explicit(&run->session->solver->stop_requested, memory_order_relaxed)) {
+    const ra_solver *solver = run->session->solver;
+    if (ra_spent(run) >= run->watch.next_look ||
+        (improved && (solver->callback || run->result->summary.best.cost <= solver->target)) ||
+        atomic_load_explicit(&solver->stop_requested, memory_order_relaxed)) {
         ra_watch_closely(run, improved);
     }
 }

@@ -33,12 +33,13 @@ static void watch_clock(ra_run *run) {
     ra_session *session = run->session;
     const ra_solver *solver = session->solver;
     double now = ra_coarse_now();
-    run->watch.unmoved_readings = now == run->watch.last_reading ? run->watch.unmoved_readings + 1 : 0;
+    run->watch.unmoved_readings =
+        now == run->watch.last_reading ? run->watch.unmoved_readings + 1 : 0;
     run->watch.last_reading = now;
     bool quick = run->watch.unmoved_readings >= QUICK_READINGS && run->watch.deadline == INFINITY;
-    run->watch.next_reading = ra_spent(run) + (quick ? STRIDE : 0);
+    run->watch.next_look = ra_min_size(ra_spent(run) + (quick ? STRIDE : 0), run->limit);
     if (solver->callback) {
-        run->watch.next_reading = ra_min_size(run->watch.next_reading, run->watch.next_callback);
+        run->watch.next_look = ra_min_size(run->watch.next_look, run->watch.next_callback);
     }
 
     if (now >= run->watch.deadline) {
@@ -64,7 +65,6 @@ void ra_watch_interruptions(ra_run *run) {
 static void watch_best(ra_run *run) {
     ra_value best = run->result->summary.best;
     double target = run->session->solver->target;
-    run->arena.failed |= run->result->arena.failed;
     if (!best.feasible || best.cost > target) return;
     if (best.cost == -INFINITY) {
         ra_end(run, RA_UNBOUNDED, "The cost is -inf at a feasible point.");
@@ -77,6 +77,7 @@ static void watch_best(ra_run *run) {
 void ra_watch_closely(ra_run *run, bool improved) {
     const ra_solver *solver = run->session->solver;
     size_t spent = ra_spent(run);
+    run->arena.failed |= run->result->arena.failed;
     if (improved) watch_best(run);
     if (solver->callback && (improved || spent >= run->watch.next_callback) &&
         !atomic_load(&run->session->solver->stop_requested)) {
@@ -84,7 +85,7 @@ void ra_watch_closely(ra_run *run, bool improved) {
         if (run->reporter) run->reporter(run->reporter_state);
         report_progress(run, solver->callback, solver->callback_data);
     }
-    if (spent >= run->watch.next_reading) watch_clock(run);
+    if (spent >= run->watch.next_look) watch_clock(run);
     watch_stop(run);
     if (spent >= run->limit) run->halted = true;
 }

@@ -145,7 +145,8 @@ RA_API void ra_solver_set_polish(ra_solver *solver, bool polish);
 RA_API void ra_solver_set_restarts(ra_solver *solver, size_t restarts);
 
 /* Sees the best point, the counts and the method's details so far; `progress` has no history or
- * minima, and is valid during the call only. Returning true stops the search. Calls never overlap. */
+ * minima, and is valid during the call only. Returning true stops the search. Calls never overlap.
+ */
 typedef bool (*ra_progress_fn)(const ra_result *progress, void *data);
 
 /* Called after each new best point, and whenever `every` evaluations have passed without a call. */
@@ -158,7 +159,8 @@ RA_API void ra_solver_set_heartbeat(ra_solver *solver, ra_progress_fn heartbeat,
  * and in a signal handler. A function that cannot finish should call it and then answer NaN. */
 RA_API void ra_solver_stop(ra_solver *solver);
 
-/* Minimises. Never returns NULL. After an error in mid-search, the result still has the best point. */
+/* Minimises. Never returns NULL. After an error in mid-search, the result still has the best point.
+ */
 RA_API ra_result *ra_solve(ra_solver *solver, const ra_problem *problem);
 
 /* ---- Results -------------------------------------------------------------------------------- */

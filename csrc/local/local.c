@@ -22,7 +22,8 @@ ra_local *ra_local_new(ra_run *run) {
     return local;
 }
 
-ra_local_end ra_local_search(ra_local *local, double *x, ra_value *value, ra_local_request request) {
+ra_local_end ra_local_search(ra_local *local, double *x, ra_value *value,
+                             ra_local_request request) {
     ra_run *run = local->run;
     const local_options *settings = run->local_options;
     double step = request.first_step ? request.first_step : 0.1;
@@ -33,7 +34,8 @@ ra_local_end ra_local_search(ra_local *local, double *x, ra_value *value, ra_loc
         for (size_t k = 0; k < 2 * run->box.n; k++) {
             size_t i = k / 2;
             double before = x[i];
-            x[i] = ra_box_settle_one(&run->box, i, x[i] + (k % 2 ? step : -step) * run->box.range[i]);
+            x[i] =
+                ra_box_settle_one(&run->box, i, x[i] + (k % 2 ? step : -step) * run->box.range[i]);
             ra_value trial = x[i] == before ? *value : ra_evaluate(run, x, NULL);
             if (ra_better(trial, *value)) {
                 *value = trial;

@@ -20,7 +20,8 @@ void *ra_arena_alloc(ra_arena *arena, size_t count, size_t size);
 /* Like realloc: new items are not zeroed, and on failure the old ones stay. `items` may be NULL. */
 void *ra_arena_resize(ra_arena *arena, void *items, size_t count, size_t size);
 
-/* ra_arena_release frees what was first allocated after the mark was taken; the mark 0 frees all. */
+/* ra_arena_release frees what was first allocated after the mark was taken; the mark 0 frees all.
+ */
 static inline size_t ra_arena_mark(const ra_arena *arena) { return arena->blocks; }
 void ra_arena_release(ra_arena *arena, size_t mark);
 

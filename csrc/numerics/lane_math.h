@@ -14,7 +14,8 @@ static inline ra_reals ra_lanes_exp(ra_reals x) {
     ra_reals r = x - (shifted - rounder) * RA_LN2; /* |r| <= ln(2) / 2 */
 
     ra_reals r2 = r * r;
-    ra_reals low = (0.5000000067669 + 0.1666666586887 * r) + r2 * (0.04166629499098 + 0.008333497105316 * r);
+    ra_reals low =
+        (0.5000000067669 + 0.1666666586887 * r) + r2 * (0.04166629499098 + 0.008333497105316 * r);
     ra_reals high = 0.001394465650657 + 0.000197903179779 * r;
     ra_reals series = (1 + r) + r2 * (low + r2 * r2 * high);
     return (ra_reals)((ra_words)series + ((ra_words)shifted << 52));
@@ -31,7 +32,8 @@ static inline ra_reals ra_lanes_log(ra_reals x) {
     /* ln(m) = 2 atanh(s) */
     ra_reals s = (m - 1) / (m + 1);
     ra_reals s2 = s * s;
-    ra_reals series = (2 + 0.6666681673725 * s2) + s2 * s2 * (0.3997359932714 + 0.2996137788316 * s2);
+    ra_reals series =
+        (2 + 0.6666681673725 * s2) + s2 * s2 * (0.3997359932714 + 0.2996137788316 * s2);
     return e * RA_LN2 + s * series;
 }
 

@@ -32,7 +32,9 @@ static inline ra_reals ra_load(const double *source) {
     return lanes;
 }
 
-static inline void ra_store(double *target, ra_reals lanes) { memcpy(target, &lanes, sizeof lanes); }
+static inline void ra_store(double *target, ra_reals lanes) {
+    memcpy(target, &lanes, sizeof lanes);
+}
 
 /* `mask` is a comparison, cast to words. */
 static inline ra_reals ra_choose(ra_words mask, ra_reals if_set, ra_reals if_clear) {

@@ -1,4 +1,5 @@
-/* ASA's test problem: a bowl set with 1e20 flat pits (Corana, Marchesi, Martini and Ridella 1987). */
+/* ASA's test problem: a bowl set with 1e20 flat pits (Corana, Marchesi, Martini and Ridella 1987).
+ */
 #include <math.h>
 
 #include "user/catalogue.h"

@@ -79,7 +79,8 @@ static void fill_from_python(const bridge_call *call, size_t n, const double *x,
     bool filled = false;
     PyGILState_STATE gil = PyGILState_Ensure();
     if (!has_failed(call)) {
-        PyObject *bytes = PyByteArray_FromStringAndSize((const char *)x, (Py_ssize_t)(n * sizeof *x));
+        PyObject *bytes =
+            PyByteArray_FromStringAndSize((const char *)x, (Py_ssize_t)(n * sizeof *x));
         PyObject *answer = call_with(call->function, call_with(call->new_array, bytes));
         filled = answer && PyBytes_Size(answer) == (Py_ssize_t)(count * sizeof *numbers);
         if (filled) {

@@ -10,7 +10,8 @@ typedef struct bridge {
     void *errors; /* a list, which receives the exception */
 } bridge;
 
-/* The `data` of the functions below. Its pointers are Python objects that the caller keeps alive. */
+/* The `data` of the functions below. Its pointers are Python objects that the caller keeps alive.
+ */
 typedef struct bridge_call {
     bridge *bridge;
     void *function;

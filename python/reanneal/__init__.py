@@ -1,23 +1,22 @@
 """Global optimisation on a box: annealing, clustering and random search, with C cores."""
 
 from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from . import problems
-from ._compiled import Compiled
-from ._compiler import CompileError, compile, load
-from ._constraints import Constraint
-from ._installation import get_cmake_dir, get_include, get_library_dir, instruction_set, version
-from ._methods import describe, methods
-from ._minimize import minimize
-from ._problem import Problem
-from ._result import Result
+from ._ffi import lib, text
 
 if TYPE_CHECKING:
-    pass
+    from . import problems
+    from ._compiled import Compiled
+    from ._compiler import CompileError, compile, load
+    from ._constraints import Constraint
+    from ._installation import get_cmake_dir, get_include, get_library_dir, instruction_set
+    from ._methods import describe, methods
+    from ._minimize import minimize
+    from ._problem import Problem
+    from ._result import Result
 
-__version__ = version()
+__version__ = text(lib.ra_version())
 
 __all__ = [
     "CompileError",
@@ -37,11 +36,29 @@ __all__ = [
     "problems",
 ]
 
-# These load on first use, to keep the import quick.
-_LAZY_MODULES = ("classic", "plot", "structures")
+# Names load on first use, to keep the import quick.
+_SUBMODULES = ("classic", "plot", "problems", "structures")
+_NAMES = {
+    "_compiled": ("Compiled",),
+    "_constraints": ("Constraint",),
+    "_methods": ("describe", "methods"),
+    "_minimize": ("minimize",),
+    "_problem": ("Problem",),
+    "_result": ("Result",),
+    "_compiler": ("CompileError", "compile", "load"),
+    "_installation": ("get_cmake_dir", "get_include", "get_library_dir", "instruction_set"),
+}
 
 
-def __getattr__(name: str) -> ModuleType:
-    if name in _LAZY_MODULES:
+def __getattr__(name: str) -> Any:
+    if name in _SUBMODULES:
         return import_module(f".{name}", __name__)
+    for module, names in _NAMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f".{module}", __name__), name)
+            return globals()[name]
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

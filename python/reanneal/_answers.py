@@ -10,7 +10,9 @@ from ._ffi import Floats
 
 def name_of(function: object) -> str:
     while hasattr(function, "func") and hasattr(function, "args"):  # see _constraints.bind
-        function = function.args[0] if function.args and callable(function.args[0]) else function.func
+        function = (
+            function.args[0] if function.args and callable(function.args[0]) else function.func
+        )
     return str(getattr(function, "__name__", type(function).__name__))
 
 

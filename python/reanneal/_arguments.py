@@ -78,7 +78,8 @@ def integer_flags(integrality: Any, n: int) -> NDArray[np.bool_]:
     flags = floats(integrality, "integrality")
     if flags.shape not in ((), (1,), (n,)) or not np.isin(flags, (0, 1)).all():
         raise ValueError(
-            f"integrality is {shown(integrality)}; give True or False for each of the {n} variables."
+            f"integrality is {shown(integrality)}; give True or False for each of the {n} "
+            "variables."
         )
     return np.broadcast_to(flags, n).astype(bool)
 

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from ._compiled import Compiled, data_pointer
 from ._ffi import address_of, ffi
-from ._installation import get_include, version
+from ._installation import get_include
 from ._signatures import SIGNATURES, Role
 
-_FLAGS = ("-O2", "-fPIC", "-shared", "-Werror=implicit-function-declaration")
+_FLAGS = ("-O3", "-fPIC", "-shared", "-Werror=implicit-function-declaration")
 _PROLOGUE = '#include <math.h>\n#include <stddef.h>\n#line 1 "source.c"\n'
 _ROLES: tuple[Role, ...] = ("cost", "gradient", "constraints")
 
@@ -48,7 +48,11 @@ def _cache_folder() -> Path:
         folder = Path(os.environ.get("REANNEAL_CACHE") or Path(base, "reanneal")).absolute()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         status = folder.stat()
-        if status.st_uid == os.getuid() and not status.st_mode & 0o022 and os.access(folder, os.W_OK):
+        if (
+            status.st_uid == os.getuid()
+            and not status.st_mode & 0o022
+            and os.access(folder, os.W_OK)
+        ):
             return folder
     except (OSError, RuntimeError):  # no home, or a read-only one
         pass
@@ -84,7 +88,7 @@ def build_library(source: str, flags: Sequence[str]) -> Path:
     # The user's own headers can change under the same source.
     has_own_headers = flags or re.search(r'#\s*include\s*"', source)
     whole_text = _run_compiler([*command, "-E"], source) if has_own_headers else source
-    identity = repr((whole_text, command, version(), sys.platform, platform.machine()))
+    identity = repr((whole_text, command, sys.platform, platform.machine()))
     library = _cache_folder() / f"{hashlib.sha256(identity.encode()).hexdigest()[:32]}.so"
     if not library.exists():
         with tempfile.TemporaryDirectory(dir=library.parent) as scratch:
@@ -150,7 +154,8 @@ def compile(
     if role < 0:
         raise TypeError(
             f"{name} has the wrong C signature; give {SIGNATURES['cost']} for a cost, "
-            f"{SIGNATURES['gradient']} for a gradient or {SIGNATURES['constraints']} for constraints."
+            f"{SIGNATURES['gradient']} for a gradient or "
+            f"{SIGNATURES['constraints']} for constraints."
         )
     address = address_of(ffi.cast("void **", find_symbol(library, "reanneal_entry"))[0])
     recipe = (compile, (c_source, name, data, flags))

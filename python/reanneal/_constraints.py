@@ -87,7 +87,9 @@ def _nonlinear(label: str, constraint: Constraint, args: Any = ()) -> Group:
         jac = as_compiled(jac, "constraints", f"{label}.jac") or jac
     known_size = fun.size if isinstance(fun, Compiled) else None
     if known_size is not None and constraint.size not in (None, known_size):
-        raise ValueError(f"{label}.size is {constraint.size}; give {known_size}, as {fun.name} has.")
+        raise ValueError(
+            f"{label}.size is {constraint.size}; give {known_size}, as {fun.name} has."
+        )
     group = _limits(label, constraint.lower, constraint.upper, known_size or constraint.size)
     if isinstance(fun, Compiled) and group.size is None:
         raise ValueError(

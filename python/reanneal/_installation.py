@@ -6,10 +6,6 @@ from pathlib import Path
 from ._ffi import lib, text
 
 
-def version() -> str:
-    return text(lib.ra_version())
-
-
 def instruction_set() -> str:
     """The vector instructions in use: "avx512", "avx2" or "portable"."""
     name = lib.ra_instruction_set()

@@ -66,7 +66,9 @@ def _details(handle: Any) -> Record:
         if not detail:
             break
         shape = (detail.rows, detail.columns)[2 - detail.rank :]
-        array = copy_of(detail.values, *shape).astype(np.int64 if detail.whole else float, copy=False)
+        array = copy_of(detail.values, *shape).astype(
+            np.int64 if detail.whole else float, copy=False
+        )
         *folders, name = text(detail.name).split(".")
         place = details
         for folder in folders:
@@ -81,8 +83,14 @@ def _table(getter: Any, handle: Any, columns: int) -> Any:
     return copy_of(values, rows[0], columns)
 
 
+def _history(handle: Any) -> Any:
+    rows = _table(lib.ra_result_history, handle, 3)
+    history = rows.view(_HISTORY_ROW).reshape(-1).view(np.recarray)
+    history.nfev = rows[:, 0].astype(np.int64)  # in place, as a long history is dear to copy
+    return history
+
+
 def read_result(handle: Any, n: int) -> Result:
-    history = _table(lib.ra_result_history, handle, 3)
     minima = _table(lib.ra_result_minima, handle, 1 + n)
     return Result(
         x=copy_of(lib.ra_result_x(handle), n),
@@ -97,7 +105,7 @@ def read_result(handle: Any, n: int) -> Result:
         maxcv=lib.ra_result_violation(handle),
         method=text(lib.ra_result_method(handle)),
         seed=lib.ra_result_seed(handle),
-        history=np.rec.fromarrays(history.T, dtype=_HISTORY_ROW),
+        history=_history(handle),
         minima=[Record(x=row[1:], fun=float(row[0])) for row in minima],
         details=_details(handle),
     )

@@ -53,7 +53,9 @@ def _bounds(test: Any, n: int) -> Floats:
         return np.stack([copy_of(test.lower, n), copy_of(test.upper, n)], axis=1)
     lower, upper = np.empty(n), np.empty(n)
     if not test.box or not test.box(n, doubles(lower), doubles(upper), test.data):
-        raise ValueError(f"n is {n}, a size that {text(test.name)} lacks; its usual one is {test.n}.")
+        raise ValueError(
+            f"n is {n}, a size that {text(test.name)} lacks; its usual one is {test.n}."
+        )
     return np.stack([lower, upper], axis=1)
 
 

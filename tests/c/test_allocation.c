@@ -7,7 +7,7 @@
 
 static long allocations, failing = -1, live_blocks;
 
-/* NOLINTBEGIN(bugprone-reserved-identifier, misc-use-internal-linkage): the linker's names */
+/* NOLINTBEGIN(bugprone-reserved-identifier): the linker's names */
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *block, size_t size);
 void __real_free(void *block);
@@ -28,7 +28,7 @@ void __wrap_free(void *block) {
     live_blocks -= block != NULL;
     __real_free(block);
 }
-/* NOLINTEND(bugprone-reserved-identifier, misc-use-internal-linkage) */
+/* NOLINTEND(bugprone-reserved-identifier) */
 
 static double ripples(size_t n, const double *x, void *data) {
     return x[0] * x[0] + x[1] * x[1] - cos(7 * x[0]) * cos(5 * x[1]);
@@ -73,6 +73,6 @@ int main(void) {
         test_every_failure_is_reported_and_leaks_nothing(ra_method_name(k), true);
     }
     /* Nothing is allocated per step: only the history doubles a few more times. */
-    CHECK(count_allocations("asa", false, 2000) <= count_allocations("asa", false, 200) + 12);
+    CHECK(count_allocations("asa", false, 2000) <= count_allocations("asa", false, 600) + 8);
     return check_status();
 }

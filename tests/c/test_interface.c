@@ -45,7 +45,8 @@ static void test_method_solves_a_constrained_bowl(const char *method) {
     ra_result_free(result);
 }
 
-static void check_refusal(ra_solver *solver, ra_problem *problem, ra_error code, const char *words) {
+static void check_refusal(ra_solver *solver, ra_problem *problem, ra_error code,
+                          const char *words) {
     ra_result *result = solve(solver, problem);
     CHECK(ra_result_error(result) == code && strstr(ra_result_message(result), words));
     CHECK(!ra_result_success(result) && !ra_result_x(result) && !ra_result_cost_evals(result));
@@ -101,7 +102,8 @@ static void test_the_history_stays_bounded(void) {
 }
 
 int main(void) {
-    for (size_t k = 0; ra_method_name(k); k++) test_method_solves_a_constrained_bowl(ra_method_name(k));
+    for (size_t k = 0; ra_method_name(k); k++)
+        test_method_solves_a_constrained_bowl(ra_method_name(k));
     test_bad_input_is_a_code_and_a_message();
     test_a_hook_can_stop_and_the_solver_can_be_used_again();
     test_the_history_stays_bounded();
