@@ -1,0 +1,69 @@
+/* The engine behind crs1 to crs5, which differ in their options alone. */
+#ifndef RA_CRS_H
+#define RA_CRS_H
+
+#include "local/local.h"
+#include "random_search/crs_population.h"
+
+enum { RA_CRS_UNIFORM, RA_CRS_HAMMERSLEY, RA_CRS_SCRAMBLED };
+enum { RA_CRS_NO_SECONDARY, RA_CRS_CONTRACTION, RA_CRS_MUTATION };
+
+/* crs_methods.c explains the fields. Zero, where a method has no such option, turns a part off. */
+typedef struct ra_crs_options {
+    int64_t population, batch, poles, redraws, patience;
+    int sampling, secondary;
+    bool include_best;
+    double secondary_below;
+    double cost_tol, relative_tol, x_tol;
+
+    double loc_probability;
+
+    int64_t beta_samples;
+    double beta_growth, beta_spread;
+
+    double descent_probability;
+    int64_t descent_iterations;
+    bool final_search;
+} ra_crs_options;
+
+typedef struct ra_crs {
+    ra_run *run;
+    const ra_crs_options *options;
+    ra_crs_population population;
+    ra_local *local;
+
+    /* The simplex in use: n slots, whose centroid this is, and then the slots of its poles. */
+    uint32_t *simplex;
+    double *centroid;
+    size_t poles, next_pole;
+
+    /* Room for a batch: rows like the population's, and the same points in the box. */
+    size_t batch;
+    double *trials, *secondaries, *x;
+    ra_value *values;
+
+    /* Of this round. */
+    size_t tried, succeeded, failures_in_a_row, new_bests;
+    double first_median;
+} ra_crs;
+
+/* The size of the population, with the default worked out. */
+size_t ra_crs_size(const ra_crs_options *options, size_t n);
+
+void ra_crs_search(ra_run *run);
+
+/* Evaluates `count` rows, at most a batch, into crs->values. */
+void ra_crs_evaluate(ra_crs *crs, size_t count, const double *rows);
+
+/* Whether the stored costs agree within the tolerances. */
+bool ra_crs_is_flat(const ra_crs *crs);
+
+/* ---- Refinements of the best points, in crs_refine.c ---- */
+
+void ra_crs_loc(ra_crs *crs);
+void ra_crs_sample_around_best(ra_crs *crs);
+/* A local search from the best point, which it replaces and leaves in crs->x. With 0 iterations it
+ * is a whole search. */
+ra_local_end ra_crs_descend(ra_crs *crs, size_t iterations);
+
+#endif
