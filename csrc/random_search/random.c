@@ -1,4 +1,4 @@
-/* Pure random search: uniform points, of which the best is kept (Ali 1994, section 2.1). */
+/* Pure random search: uniform points, of which the best is kept (Ali 1994, section 1.3). */
 #include "core/evaluator.h"
 #include "numerics/scalar.h"
 

@@ -1,0 +1,90 @@
+/* The Bayesian stopping rules of Boender and Rinnooy Kan (Ali 1994, section 2.1).
+ *
+ * Departures:
+ * - The rules wait for min_iterations, and for a feasible minimum that is better than any plateau.
+ * - By default they give way to the user's max_evals or max_time. */
+#include "clustering/two_phase.h"
+
+#include "numerics/scalar.h"
+
+/* Without limits, a run that finds no minimum gives up after this part of the default budget. */
+enum { PATIENCE_DIVISOR = 5 };
+
+const char *const ra_stopping_rule_names[] = {"auto", "minima", "coverage", "none", NULL};
+
+size_t ra_two_phase_default_max_evals(size_t n) { return ra_min_size(10000 * (n + 1), 1000000); }
+
+/* Equation 2.1: the share of the box that leads to the minima found. */
+static double expected_coverage(const ra_two_phase *engine) {
+    double trials = (double)engine->trials, w = (double)engine->minima.found;
+    if (w == 0 || trials < w + 2) return 0;
+    return (trials - w - 1) * (trials + w) / (trials * (trials - 1));
+}
+
+/* Equation 2.2: the number of minima, on which too few trials set no bound. */
+static double expected_minima(const ra_two_phase *engine) {
+    double trials = (double)engine->trials, w = (double)engine->minima.found;
+    if (w == 0 || trials <= w + 2) return INFINITY;
+    return w * (trials - 1) / (trials - w - 2);
+}
+
+static void report(void *state) {
+    const ra_two_phase *engine = state;
+    ra_run *run = engine->run;
+    ra_report_count(run, "local_searches", engine->minima.searches);
+    ra_report_count(run, "trials", engine->trials);
+    ra_report_count(run, "minima_found", engine->minima.found);
+    ra_report_number(run, "estimated_minima", expected_minima(engine));
+    ra_report_number(run, "coverage", expected_coverage(engine));
+}
+
+bool ra_two_phase_init(ra_two_phase *engine, ra_run *run) {
+    *engine = (ra_two_phase){.run = run, .options = run->options};
+    ra_minima_init(&engine->minima, run, engine->options->merge_radius);
+    run->reporter = report;
+    run->reporter_state = engine;
+    return ra_running(run);
+}
+
+/* Equations 2.3 and 2.4. Returns the reason to stop, or NULL. */
+static const char *verdict_of_rule(const ra_two_phase *engine) {
+    const ra_two_phase_options *options = engine->options;
+    if (engine->iterations < (size_t)options->min_iterations) return NULL;
+    if (options->stopping_rule == RA_STOP_NEVER) return NULL;
+    if (options->stopping_rule == RA_STOP_BY_COVERAGE) {
+        if (expected_coverage(engine) < options->coverage) return NULL;
+        return "The basins of the minima found are expected to cover the box.";
+    }
+    if (options->stopping_rule == RA_STOP_AUTO) {
+        if (engine->run->has_user_limit) return NULL;
+        if (engine->single_pass) return "The graph minima have been searched from.";
+    }
+    if (expected_minima(engine) > (double)engine->minima.found + 0.5) return NULL;
+    return "No further minimum is expected.";
+}
+
+static bool finishes(const ra_two_phase *engine) {
+    ra_run *run = engine->run;
+    bool lacking = ra_minima_are_lacking(&engine->minima);
+    const char *verdict = lacking ? NULL : verdict_of_rule(engine);
+    if (verdict) {
+        ra_finish(run, RA_CONVERGED, "%s", verdict);
+    } else if ((int64_t)engine->iterations == engine->options->max_iterations) {
+        ra_finish(run, RA_MAX_EVALS, "max_iterations was reached.");
+    } else if (lacking && !run->has_user_limit &&
+               ra_spent(run) >= run->max_evals / PATIENCE_DIVISOR) {
+        ra_finish(run, RA_STALLED, "The searches ended on a plateau or found no minimum.");
+    } else {
+        return false;
+    }
+    return true;
+}
+
+bool ra_two_phase_goes_on(ra_two_phase *engine) {
+    engine->iterations++;
+    ra_count_iteration(engine->run);
+    ra_minima_forget_if_full(&engine->minima);
+    if (ra_running(engine->run) && !finishes(engine)) return true;
+    report(engine);
+    return false;
+}
