@@ -1,6 +1,6 @@
 #include "local/differences.h"
 
-#include "numerics/scalar.h"
+#include "local/steps.h"
 
 /* Variables are probed in blocks, so that memory grows with n and not with its square. */
 enum { MAX_BLOCK = 256, MAX_BLOCK_NUMBERS = 1 << 18 };
@@ -9,9 +9,6 @@ enum { MAX_BLOCK = 256, MAX_BLOCK_NUMBERS = 1 << 18 };
  * Wright 1981, section 8.6). */
 #define FORWARD_STEP 1.5e-8
 #define CENTRAL_STEP 6e-6
-
-/* A variable near 0 says nothing of the cost's features, which are then taken to be this wide. */
-#define LEAST_FEATURE 1e-3
 
 /* Multiples of the step, in the order in which they are tried. */
 static const double reaches[] = {1, -1, 2, -2};
@@ -61,7 +58,7 @@ ra_differences *ra_differences_new(ra_run *run) {
 /* In a wide box the step follows x. Far from the origin it grows, since x itself is coarse. */
 double ra_difference_step(const ra_box *box, size_t i, double x, bool central) {
     double size = fabs(x) / box->range[i];
-    double width = size > 1 ? sqrt(size) : ra_max(size, LEAST_FEATURE);
+    double width = size > 1 ? sqrt(size) : ra_feature_width(box, i, x);
     return ra_min(width * (central ? CENTRAL_STEP : FORWARD_STEP), 0.25);
 }
 

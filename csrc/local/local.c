@@ -1,52 +1,144 @@
-/* A compass search behind the interface of local.h. */
+/* The choice of a local search, moves of integer variables, and the polish. */
 #include "local/local.h"
 
+#include "local/nelder_mead.h"
+#include "local/quasi_newton.h"
 #include "numerics/scalar.h"
 
 typedef struct local_options {
+    int local;
     double local_tol;
+    int64_t local_max_iterations, local_memory;
 } local_options;
 
+/* In the order of ra_local_kind. */
+static const char *const kinds[] = {"auto", "quasi_newton", "nelder_mead", "sqp", NULL};
+
 static const ra_option options[] = {
-    RA_REAL(local_options, local_tol, 1e-10, RA_ABOVE_0, 1, "Tolerance of local searches"),
+    RA_CHOICE(local_options, local, RA_LOCAL_AS_OPTED, kinds,
+              "The local search; auto is quasi_newton, or sqp under constraints"),
+    RA_REAL(local_options, local_tol, 1e-10, RA_ABOVE_0, 1,
+            "A local search ends when its steps fall below this share of each variable's size"),
+    RA_INTEGER(local_options, local_max_iterations, RA_UNSET, 1, RA_ANY,
+               "Iterations of one local search; unset, 1000 and 20 more for each variable"),
+    RA_INTEGER(local_options, local_memory, RA_UNSET, 0, 1000,
+               "Steps that quasi_newton remembers, or 0 for all; unset, 0 at small n and else 10"),
     {0},
 };
 
+/* A dense model's n^2 work in each iteration is small beside n evaluations, but not beside one. */
+enum { DENSE_BY_DIFFERENCES = 300, DENSE_BY_GRADIENT = 100, MAX_DENSE = 4000, USUAL_MEMORY = 10 };
+
+/* The polish tries a simplex where the smooth search is stuck, up to this many variables. */
+enum { MAX_RESCUE_VARIABLES = 40 };
+
+enum { MAX_INTEGER_ROUNDS = 100 };
+
+#define FIRST_STEP 0.1
+
+/* A kind of search that the run cannot use has no workspace. */
 struct ra_local {
     ra_run *run;
+    const local_options *options;
+    ra_quasi_newton *quasi_newton;
+    ra_nelder_mead *nelder_mead;
 };
 
-ra_local *ra_local_new(ra_run *run) {
-    ra_local *local = RA_NEW(&run->arena, ra_local, 1);
-    if (local) local->run = run;
-    return local;
+static size_t continuous_count(const ra_run *run) { return run->box.n - run->box.integer_count; }
+
+static size_t choose_memory(const ra_run *run, const local_options *settings) {
+    if (settings->local_memory != RA_UNSET_INTEGER) return (size_t)settings->local_memory;
+    size_t most = run->has_gradient ? DENSE_BY_GRADIENT : DENSE_BY_DIFFERENCES;
+    return run->box.n <= most ? 0 : USUAL_MEMORY;
 }
+
+ra_local *ra_local_new(ra_run *run) {
+    const local_options *settings = run->local_options;
+    ra_local *local = RA_NEW(&run->arena, ra_local, 1);
+    if (!local) return NULL;
+    *local = (ra_local){run, settings, ra_quasi_newton_new(run, choose_memory(run, settings))};
+    if (continuous_count(run) <= RA_NELDER_MEAD_MAX_VARIABLES) {
+        local->nelder_mead = ra_nelder_mead_new(run);
+    }
+    return run->arena.failed ? NULL : local;
+}
+
+/* ---- Continuous variables -------------------------------------------------------------------- */
+
+static ra_local_request resolve(const ra_local *local, ra_local_request request) {
+    const ra_run *run = local->run;
+    int64_t iterations = local->options->local_max_iterations;
+    if (!request.kind) request.kind = (ra_local_kind)local->options->local;
+    if (!request.kind) request.kind = run->m ? RA_LOCAL_NELDER_MEAD : RA_LOCAL_QUASI_NEWTON;
+    if (!local->nelder_mead) {
+        request.kind = RA_LOCAL_QUASI_NEWTON;
+    }
+    if (!request.max_iterations) {
+        request.max_iterations =
+            iterations == RA_UNSET_INTEGER ? 1000 + 20 * run->box.n : (size_t)iterations;
+    }
+    if (request.tolerance == 0) request.tolerance = local->options->local_tol;
+    if (request.first_step == 0) request.first_step = FIRST_STEP;
+    return request;
+}
+
+static ra_local_end search_continuous(ra_local *local, double *x, ra_value *value,
+                                      ra_local_request request) {
+    if (!ra_running(local->run)) return RA_LOCAL_CUT;
+    if (continuous_count(local->run) == 0) return RA_LOCAL_CONVERGED;
+    if (request.kind == RA_LOCAL_QUASI_NEWTON) {
+        return ra_quasi_newton_search(local->quasi_newton, x, value, request);
+    }
+    return ra_nelder_mead_search(local->nelder_mead, x, value, request);
+}
+
+/* ---- Integer variables ----------------------------------------------------------------------- */
+
+/* Moves variable i by `stride`, and by twice as much each time that helps. True if it moved. */
+static bool stride_on(ra_run *run, size_t i, double stride, double *x, ra_value *value) {
+    double start = x[i];
+    for (;;) {
+        double before = x[i];
+        x[i] = ra_box_settle_one(&run->box, i, before + stride);
+        ra_value trial = x[i] == before ? *value : ra_evaluate(run, x, NULL);
+        if (!ra_better(trial, *value)) {
+            x[i] = before;
+            return before != start;
+        }
+        *value = trial;
+        stride *= 2;
+    }
+}
+
+/* Takes each integer variable to where neither neighbour is better. True if any moved. */
+static bool move_integers(ra_run *run, double *x, ra_value *value) {
+    bool moved = false;
+    for (size_t i = 0; i < run->box.n; i++) {
+        for (size_t pass = 0; run->box.integer[i] && pass < MAX_INTEGER_ROUNDS; pass++) {
+            if (!stride_on(run, i, 1, x, value) && !stride_on(run, i, -1, x, value)) break;
+            moved = true;
+        }
+    }
+    return moved;
+}
+
+/* ---- Whole searches -------------------------------------------------------------------------- */
 
 ra_local_end ra_local_search(ra_local *local, double *x, ra_value *value,
                              ra_local_request request) {
     ra_run *run = local->run;
-    const local_options *settings = run->local_options;
-    double step = request.first_step ? request.first_step : 0.1;
+    bool may_move_integers =
+        run->box.integer_count && (!request.max_iterations || !continuous_count(run));
+    size_t rounds = request.max_iterations ? request.max_iterations : MAX_INTEGER_ROUNDS;
+    request = resolve(local, request);
     ra_box_settle(&run->box, x);
     if (isnan(value->cost)) *value = ra_evaluate(run, x, NULL);
-    for (size_t iteration = 1; ra_running(run); iteration++) {
-        bool moved = false;
-        for (size_t k = 0; k < 2 * run->box.n; k++) {
-            size_t i = k / 2;
-            double before = x[i];
-            x[i] =
-                ra_box_settle_one(&run->box, i, x[i] + (k % 2 ? step : -step) * run->box.range[i]);
-            ra_value trial = x[i] == before ? *value : ra_evaluate(run, x, NULL);
-            if (ra_better(trial, *value)) {
-                *value = trial;
-                moved = true;
-            } else {
-                x[i] = before;
-            }
-        }
-        step *= moved ? 1 : 0.5;
-        if (step < settings->local_tol) return RA_LOCAL_CONVERGED;
-        if (iteration == (request.max_iterations ? request.max_iterations : 1000)) break;
+    for (size_t round = 0; round < rounds; round++) {
+        *value = ra_complete(run, x, *value);
+        ra_local_end end = search_continuous(local, x, value, request);
+        if (end == RA_LOCAL_CUT || !may_move_integers) return end;
+        if (!move_integers(run, x, value)) return ra_running(run) ? end : RA_LOCAL_CUT;
+        if (request.abandon && request.abandon(x, *value, request.abandon_data)) break;
     }
     return RA_LOCAL_CUT;
 }
@@ -56,13 +148,45 @@ bool ra_find_feasible(ra_local *local, double *x, ra_value *value) {
     return value->feasible;
 }
 
+/* ---- The polish ------------------------------------------------------------------------------ */
+
+static bool check(ra_run *run) {
+    const local_options *settings = run->local_options;
+    if (settings->local == RA_LOCAL_QUASI_NEWTON && run->m) {
+        return ra_refuse(run, "option 'local' is 'quasi_newton', which cannot follow constraints; "
+                              "give 'auto', 'sqp' or 'nelder_mead'.");
+    }
+    if (settings->local == RA_LOCAL_NELDER_MEAD &&
+        continuous_count(run) > RA_NELDER_MEAD_MAX_VARIABLES) {
+        return ra_refuse(run,
+                         "option 'local' is 'nelder_mead', which takes at most %d continuous "
+                         "variables, and there are %zu; give 'auto'.",
+                         RA_NELDER_MEAD_MAX_VARIABLES, continuous_count(run));
+    }
+    if (settings->local_memory == 0 && run->box.n > MAX_DENSE) {
+        return ra_refuse(run,
+                         "option 'local_memory' is 0, for a dense model, which takes at most %d "
+                         "variables, and there are %zu; leave it unset, or give about %d.",
+                         MAX_DENSE, run->box.n, USUAL_MEMORY);
+    }
+    return true;
+}
+
 static void polish(ra_run *run) {
     ra_local *local = ra_local_new(run);
     double *x = RA_NEW(&run->arena, double, run->box.n);
     if (!ra_running(run)) return;
     ra_value value = ra_best(run, x);
-    ra_local_search(local, x, &value, (ra_local_request){0});
+    ra_local_end end = ra_local_search(local, x, &value, (ra_local_request){0});
+    if (end == RA_LOCAL_STUCK && local->options->local == RA_LOCAL_AS_OPTED &&
+        continuous_count(run) <= MAX_RESCUE_VARIABLES) {
+        ra_local_search(local, x, &value, (ra_local_request){.kind = RA_LOCAL_NELDER_MEAD});
+    }
+    ra_report_minimum(run, x, value);
 }
 
-const ra_method ra_polish = {
-    .name = "polish", .options = options, .options_size = sizeof(local_options), .search = polish};
+const ra_method ra_polish = {.name = "polish",
+                             .options = options,
+                             .options_size = sizeof(local_options),
+                             .check = check,
+                             .search = polish};

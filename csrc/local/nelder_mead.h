@@ -1,0 +1,20 @@
+/* A simplex search, for rough costs. It holds integer variables still. */
+#ifndef RA_NELDER_MEAD_H
+#define RA_NELDER_MEAD_H
+
+#include "local/local.h"
+
+/* Beyond this, a simplex gets nowhere, and its own work outweighs most costs. */
+enum { RA_NELDER_MEAD_MAX_VARIABLES = 500 };
+
+typedef struct ra_nelder_mead ra_nelder_mead;
+
+/* NULL halts the run. */
+ra_nelder_mead *ra_nelder_mead_new(ra_run *run);
+
+/* As ra_local_search, for an evaluated x, and a request that has no zeros left for its numbers.
+ * An iteration is as many moves as the simplex has vertices, which is about a gradient's worth. */
+ra_local_end ra_nelder_mead_search(ra_nelder_mead *simplex, double *x, ra_value *value,
+                                   ra_local_request request);
+
+#endif
