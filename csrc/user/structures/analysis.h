@@ -1,0 +1,88 @@
+/* The workspace of an analysis, and its steps. */
+#ifndef RA_ANALYSIS_H
+#define RA_ANALYSIS_H
+
+#include "user/structures/element.h"
+
+struct ra_analysis {
+    const ra_structure *structure;
+    ra_analysis *next_idle;
+    ra_fault fault;
+
+    double *design;       /* the size or coordinate that each variable stands for */
+    double *design_slope; /* its derivative by the variable */
+    ra_element *elements;
+    double weight;
+
+    double *factor;
+    /* For each batch of load cases, a row for each equation and one of zeros for the supports. */
+    ra_batch *displacements;
+    ra_batch *forces; /* for each batch of load cases, each member and each mode */
+
+    /* Only for sensitivities. */
+    ra_batch *displacement_slopes;
+    double (*check_slopes)[RA_END_SLOTS]; /* of each check, by its member's end displacements */
+};
+
+/* NULL if memory runs out. */
+ra_analysis *ra_analysis_new(const ra_structure *structure, bool for_sensitivities);
+
+/* Sets the design, the elements and the weight. A NULL x stands for the nodes as they were added
+ * and the largest sizes. These three return false, with a fault, for a singular design. */
+bool ra_analysis_shape(ra_analysis *analysis, const double *x);
+/* Assembles the elements' stiffness matrix, and factorises it. */
+bool ra_analysis_factorise(ra_analysis *analysis);
+/* Both of those, and then the displacements and forces of every load case. */
+bool ra_analysis_run(ra_analysis *analysis, const double *x);
+
+/* Sets the fault that names the equation's node and axis, and returns false. */
+bool ra_analysis_mechanism(ra_analysis *analysis, size_t equation);
+
+void ra_analysis_constraints(const ra_analysis *analysis, double *values);
+void ra_analysis_weight_gradient(const ra_analysis *analysis, double *gradient);
+void ra_analysis_jacobian(ra_analysis *analysis, double *jacobian);
+
+static inline double ra_value_of(const ra_analysis *analysis, ra_parameter parameter) {
+    return parameter.variable == RA_NO_VARIABLE ? parameter.value
+                                                : analysis->design[parameter.variable];
+}
+
+static inline void ra_sizes_of(const ra_analysis *analysis, const ra_group *group, double *sizes) {
+    for (size_t k = 0; k < RA_SIZES; k++) sizes[k] = ra_value_of(analysis, group->size[k]);
+}
+
+static inline double ra_ratio_of(const ra_analysis *analysis, const ra_group *group,
+                                 const ra_ratio *ratio) {
+    return ratio->factor * ra_value_of(analysis, group->size[ratio->over]) /
+           ra_value_of(analysis, group->size[ratio->under]);
+}
+
+static inline double *ra_displacement(const ra_analysis *analysis, size_t load_case,
+                                      size_t equation) {
+    size_t rows = analysis->structure->skyline.order + 1;
+    return &analysis->displacements[load_case / RA_BATCH * rows + equation][load_case % RA_BATCH];
+}
+
+/* Fills RA_MODES forces. */
+static inline void ra_forces_of(const ra_analysis *analysis, size_t load_case, size_t member,
+                                double *forces) {
+    const ra_structure *structure = analysis->structure;
+    size_t modes = ra_modes(structure);
+    size_t first = (load_case / RA_BATCH * structure->member_count + member) * modes;
+    for (size_t k = 0; k < RA_MODES; k++) {
+        forces[k] = k < modes ? analysis->forces[first + k][load_case % RA_BATCH] : 0;
+    }
+}
+
+/* For a batch of displacements: the sum of weights[k] times end displacement k of the member. */
+static inline void ra_weigh_ends(const ra_member *member, const double *weights,
+                                 ra_batch *displacements, double *restrict sums) {
+    const size_t *at = member->equation;
+    for (size_t c = 0; c < RA_BATCH; c++) {
+        sums[c] = weights[0] * displacements[at[0]][c] + weights[1] * displacements[at[1]][c] +
+                  weights[2] * displacements[at[2]][c] + weights[3] * displacements[at[3]][c] +
+                  weights[4] * displacements[at[4]][c] + weights[5] * displacements[at[5]][c];
+    }
+}
+
+#endif

@@ -1,0 +1,202 @@
+"""A structure with its loads, limits and variables."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._arguments import floats
+from .._ffi import Floats
+from . import _files, _schema
+from ._analysis import Analysis
+from ._entries import Entry, Id, ModelError, suggestion
+from ._problem import StructureProblem, problem_of
+from ._schema import Plain
+from ._structure import AXES, Coding, Structure
+
+Design = ArrayLike | str | Mapping[str, float] | Analysis | None
+
+_SHIPPED = Path(__file__).parent / "models"
+
+
+class Model:
+    """A structure that has been checked. It never changes, and threads may share it.
+
+    Parameters
+    ----------
+    description
+        What a model file holds, as dicts and lists. See also `load` and `Builder`.
+
+    Attributes
+    ----------
+    nodes, members, groups, load_cases
+        Their ids, in the order of the arrays of an `Analysis`.
+    axes
+        The freedoms of a node.
+    """
+
+    def __init__(self, description: Mapping[str, Any]) -> None:
+        self._description = checked = _schema.checked(description)
+        self._structures: dict[Coding, Structure] = {}
+        self._structure(Coding())
+        self.name: str = checked["name"]
+        self.kind: str = checked["kind"]
+        self.dimension: int = checked["dimension"]
+        self.axes = _schema.axes_of(checked)
+        self.nodes: tuple[Id, ...] = tuple(node["id"] for node in checked["nodes"])
+        self.members: tuple[Id, ...] = tuple(member["id"] for member in checked["members"])
+        self.groups: tuple[Id, ...] = tuple(group["id"] for group in checked["groups"])
+        self.load_cases: tuple[str, ...] = tuple(case["name"] for case in checked["load_cases"])
+        self.starts: tuple[str, ...] = tuple(checked["starts"])
+
+    def _structure(self, coding: Coding) -> Structure:
+        if coding not in self._structures:
+            self._structures.setdefault(coding, Structure(self._description, coding))
+        return self._structures[coding]
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        words = ("description", "units", "starts")
+        substance = {key: value for key, value in self._description.items() if key not in words}
+        return hashlib.sha256(json.dumps(substance, sort_keys=True).encode()).hexdigest()[:16]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._description,)
+
+    def __repr__(self) -> str:
+        return (
+            f"<{self.name}: a {'space' if self.dimension == 3 else 'plane'} {self.kind}; nodes "
+            f"{len(self.nodes)}, members {len(self.members)}, load cases {len(self.load_cases)}, "
+            f"variables {len(self.variables)}>"
+        )
+
+    @property
+    def variables(self) -> list[str]:
+        """What each number of a design is, such as "area of group 3"."""
+        sizes, shapes = self._description["size_variables"], self._description["shape_variables"]
+        return [
+            *(f"{size['property']} of group {size['group']}" for size in sizes),
+            *(f"{shape['axis']} of node {shape['node']}" for shape in shapes),
+        ]
+
+    @property
+    def bounds(self) -> Floats:
+        """The least and the greatest value of each number of a design."""
+        return self._structure(Coding()).bounds()
+
+    def as_dict(self) -> Plain:
+        """A copy of the description, to alter and hand to `Model`."""
+        return copy.deepcopy(self._description)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model as a JSON file."""
+        Path(path).write_text(_files.as_text(self._description), encoding="utf-8")
+
+    def with_catalogue(self, sizes: ArrayLike, property: str = "area") -> "Model":
+        """A model in which that size of every group, where variable, comes from stock.
+
+        The catalogue takes the place of the bounds.
+        """
+        description = self.as_dict()
+        property = Entry(property, "property").choice(_schema.PROPERTIES[self.kind])
+        description["catalogues"][property] = _schema.stock(Entry(sizes, "sizes"))
+        for variable in description["size_variables"]:
+            if variable["property"] == property:
+                group = variable["group"]
+                variable.clear()
+                variable.update(group=group, property=property, catalogue=property)
+        return Model(description)
+
+    def _uniform(self, sizes: Mapping[str, float]) -> Floats:
+        design = self.bounds[:, 1].copy()
+        size_variables = self._description["size_variables"]
+        for v, variable in enumerate(size_variables):
+            design[v] = sizes.get(variable["property"], design[v])
+        listed = {node["id"]: node["at"] for node in self._description["nodes"]}
+        for v, variable in enumerate(self._description["shape_variables"], len(size_variables)):
+            design[v] = listed[variable["node"]][AXES.index(variable["axis"])]
+        return design
+
+    def design(self, given: Design = None) -> Floats:
+        """A design as an array: the size variables, and then the shape variables.
+
+        It may be given as such an array, as an `Analysis`, as the name of one of the model's
+        `starts`, or as one section for all groups, such as ``{"area": 2.5}``. The last two leave
+        the nodes as listed, and sizes that they omit at their greatest; None omits all.
+        """
+        if isinstance(given, str):
+            if given not in self.starts:
+                raise ValueError(
+                    f"The start {given!r} is unknown.{suggestion(given, self.starts)} Those of "
+                    f"{self.name} are {list(self.starts)}."
+                )
+            return np.clip(self._uniform(self._description["starts"][given]), *self.bounds.T)
+        if given is None or isinstance(given, Mapping):
+            return self._uniform(_schema.sizes(Entry(given or {}, "design"), self.kind))
+        design = floats(given.design if isinstance(given, Analysis) else given, "design")
+        n = self._structure(Coding()).n
+        if design.shape != (n,):
+            raise ValueError(
+                f"design has the shape {design.shape}; give ({n},), a number for each of "
+                "model.variables."
+            )
+        return design
+
+    def analyse(self, design: Design = None) -> Analysis:
+        """The weight and responses of a design, which need not lie within the bounds.
+
+        A singular design raises a ModelError that names the node or member.
+        """
+        return Analysis(self, self.design(design))
+
+    def _start(self, start: Design) -> Floats:
+        design, bounds = self.design(start), self.bounds
+        for v in np.flatnonzero(~((bounds[:, 0] <= design) & (design <= bounds[:, 1]))):
+            raise ValueError(
+                f"The start has {design[v]} as the {self.variables[v]}; give a value from "
+                f"{bounds[v, 0]} to {bounds[v, 1]}."
+            )
+        return design
+
+    def problem(self, start: Design = None, *, logarithmic: bool = False) -> StructureProblem:
+        """The minimum-weight problem, compiled and with exact derivatives, for `minimize`.
+
+        `start` is a design, which becomes its `x0`.
+        """
+        problem = problem_of(self, Coding(logarithmic, by_index=True))
+        return problem if start is None else replace(problem, x0=problem.point(self._start(start)))
+
+
+def names() -> list[str]:
+    """The models that come with the package."""
+    return sorted(path.stem for path in _SHIPPED.glob("*.json"))
+
+
+def load(path_or_name: str | PathLike[str], *, encoding: str | None = None) -> Model:
+    """The model in a JSON file, or the one of `names()`.
+
+    UTF-8, UTF-16 and UTF-32 are recognised; any other `encoding` must be named.
+    """
+    path = Path(path_or_name)
+    if path_or_name in names():
+        path = _SHIPPED / f"{path_or_name}.json"
+    elif not path.exists():
+        raise FileNotFoundError(
+            f"{str(path)!r} is neither a file nor one of the models {', '.join(names())}."
+            + suggestion(path, names())
+        )
+    try:
+        description = _files.read(path, encoding)
+        if isinstance(description, dict):
+            description.setdefault("name", path.stem)
+        return Model(description)
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
