@@ -35,6 +35,9 @@ struct ra_nelder_mead {
     double *gradient; /* its signs orient the next simplex */
     double *points;   /* a batch in the box, or the equations of the gradient */
     ra_value *values;
+
+    ra_batch_fn evaluate; /* NULL for the evaluator */
+    void *evaluate_data;
 };
 
 ra_nelder_mead *ra_nelder_mead_new(ra_run *run) {
@@ -68,6 +71,11 @@ ra_nelder_mead *ra_nelder_mead_new(ra_run *run) {
     return simplex;
 }
 
+void ra_nelder_mead_evaluate_by(ra_nelder_mead *simplex, ra_batch_fn evaluate, void *data) {
+    simplex->evaluate = evaluate;
+    simplex->evaluate_data = data;
+}
+
 /* ---- Vertices -------------------------------------------------------------------------------- */
 
 static void locate(const ra_nelder_mead *simplex, const double *step, double *point) {
@@ -77,6 +85,16 @@ static void locate(const ra_nelder_mead *simplex, const double *step, double *po
         size_t i = simplex->variables[j];
         point[i] =
             ra_take_step(box, i, simplex->origin[i], step[j], simplex->below[i], simplex->above[i]);
+    }
+}
+
+static void evaluate_points(ra_nelder_mead *simplex, size_t count, ra_value *values) {
+    if (simplex->evaluate) {
+        simplex->evaluate(simplex->evaluate_data, count, simplex->points, values);
+    } else if (count == 1) {
+        *values = ra_evaluate(simplex->run, simplex->points, NULL);
+    } else {
+        ra_evaluate_batch(simplex->run, count, simplex->points, values, NULL);
     }
 }
 
@@ -101,7 +119,7 @@ static void evaluate_all_but_best(ra_nelder_mead *simplex) {
     for (size_t k = 0; k < n; k++) {
         locate(simplex, simplex->vertices[k + 1].step, simplex->points + k * simplex->run->box.n);
     }
-    ra_evaluate_batch(simplex->run, n, simplex->points, simplex->values, NULL);
+    evaluate_points(simplex, n, simplex->values);
     for (size_t k = 0; k < n; k++) {
         simplex->vertices[k + 1].value = simplex->values[k];
         rank(simplex, k + 1);
@@ -138,7 +156,8 @@ static ra_value try_point(ra_nelder_mead *simplex, double reach, vertex *trial) 
         trial->step[j] = ra_clamp(step, simplex->below[i], simplex->above[i]);
     }
     locate(simplex, trial->step, simplex->points);
-    return trial->value = ra_evaluate(simplex->run, simplex->points, NULL);
+    evaluate_points(simplex, 1, &trial->value);
+    return trial->value;
 }
 
 static void replace_worst(ra_nelder_mead *simplex, vertex *trial) {

@@ -12,6 +12,11 @@ typedef struct ra_nelder_mead ra_nelder_mead;
 /* NULL halts the run. */
 ra_nelder_mead *ra_nelder_mead_new(ra_run *run);
 
+/* Makes later searches rank points by the values that `evaluate` gives them, such as a penalty
+ * function's, rather than by the evaluator's. */
+typedef void (*ra_batch_fn)(void *data, size_t count, const double *x, ra_value *values);
+void ra_nelder_mead_evaluate_by(ra_nelder_mead *simplex, ra_batch_fn evaluate, void *data);
+
 /* As ra_local_search, for an evaluated x, and a request that has no zeros left for its numbers.
  * An iteration is as many moves as the simplex has vertices, which is about a gradient's worth. */
 ra_local_end ra_nelder_mead_search(ra_nelder_mead *simplex, double *x, ra_value *value,
