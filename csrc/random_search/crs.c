@@ -7,8 +7,9 @@
  * - A failed trial may be followed by a mutation of the best point.
  * - The stopping rule is free of the cost's units, and Hammersley points are scrambled.
  * Others:
- * - The start is offered to the first population. With constraints it is first made feasible, and
- *   infeasible points are ranked by violation rather than discarded.
+ * - The start is offered to the first population.
+ * - Infeasible points are ranked by violation rather than discarded, and if a new population has
+ *   no feasible point, a local search makes its best one feasible.
  * - A long run of failures ends the round, as a population has only so many reflections. */
 #include "random_search/crs.h"
 
@@ -95,12 +96,8 @@ static void fill_population(ra_crs *crs, int sampling) {
 }
 
 static void offer_start(ra_crs *crs) {
-    ra_run *run = crs->run;
-    ra_value value = run->start_value;
-    ra_copy(run->box.n, run->start, crs->x);
-    if (run->m && !ra_best(run, NULL).feasible) ra_find_feasible(crs->local, crs->x, &value);
-    ra_box_to_unit(&run->box, crs->x, crs->trials);
-    ra_crs_offer(&crs->population, crs->trials, value);
+    ra_box_to_unit(&crs->run->box, crs->run->start, crs->trials);
+    ra_crs_offer(&crs->population, crs->trials, crs->run->start_value);
 }
 
 /* ---- Trial points ---------------------------------------------------------------------------- */
@@ -277,6 +274,7 @@ void ra_crs_search(ra_run *run) {
     do {
         fill_population(&crs, sampling);
         if (rounds.done == 0) offer_start(&crs);
+        if (run->m) ra_crs_make_best_feasible(&crs);
         end = evolve(&crs);
         if (sampling == RA_CRS_HAMMERSLEY) sampling = RA_CRS_SCRAMBLED; /* not the same again */
     } while (ra_another_round(&rounds, run));

@@ -65,5 +65,6 @@ void ra_crs_sample_around_best(ra_crs *crs);
 /* A local search from the best point, which it replaces and leaves in crs->x. With 0 iterations it
  * is a whole search. */
 ra_local_end ra_crs_descend(ra_crs *crs, size_t iterations);
+void ra_crs_make_best_feasible(ra_crs *crs);
 
 #endif

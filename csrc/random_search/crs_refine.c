@@ -84,16 +84,31 @@ void ra_crs_sample_around_best(ra_crs *crs) {
     }
 }
 
-/* ---- crs5: gradient steps -------------------------------------------------------------------- */
+/* ---- Local searches: the gradient steps of crs5, and the way to a feasible point ------------- */
+
+static ra_value copy_best_to_x(ra_crs *crs) {
+    ra_box_from_unit(&crs->run->box, ra_crs_row(&crs->population, 0), crs->x);
+    return ra_crs_value(&crs->population, 0);
+}
+
+static void replace_best_by_x(ra_crs *crs, ra_value value) {
+    ra_box_to_unit(&crs->run->box, crs->x, crs->trials);
+    ra_crs_replace(&crs->population, 0, crs->trials, value);
+}
 
 ra_local_end ra_crs_descend(ra_crs *crs, size_t iterations) {
-    const ra_box *box = &crs->run->box;
-    ra_value value = ra_crs_value(&crs->population, 0);
+    ra_value value = copy_best_to_x(crs);
     if (!ra_valid(value)) return RA_LOCAL_CUT;
-    ra_box_from_unit(box, ra_crs_row(&crs->population, 0), crs->x);
-    ra_local_end end = ra_local_search(crs->local, crs->x, &value,
-                                       (ra_local_request){.max_iterations = iterations});
-    ra_box_to_unit(box, crs->x, crs->trials);
-    ra_crs_replace(&crs->population, 0, crs->trials, value);
+    ra_local_request request = {.max_iterations = iterations};
+    ra_local_end end = ra_local_search(crs->local, crs->x, &value, request);
+    replace_best_by_x(crs, value);
     return end;
+}
+
+void ra_crs_make_best_feasible(ra_crs *crs) {
+    if (!ra_running(crs->run)) return;
+    ra_value value = copy_best_to_x(crs);
+    if (value.feasible) return;
+    ra_find_feasible(crs->local, crs->x, &value);
+    replace_best_by_x(crs, value);
 }
