@@ -25,7 +25,7 @@ typedef struct ra_two_phase_options {
     int64_t min_iterations, max_iterations;
     double merge_radius;
 
-    int64_t sample_size;
+    int64_t sample_size, sample_per_variable;
     int sampling;
     double spacing;
     double reduced_fraction;

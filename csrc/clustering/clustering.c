@@ -1,0 +1,75 @@
+/* The sampling and the sample reduction of Ali (1994), section 2.1.
+ *
+ * Departures:
+ * - Distances are measured in the unit cube, so that units do not matter.
+ * - Once half the reduced sample is more than N points, an iteration draws that many. Each
+ *   iteration goes over the whole reduced sample, so a fixed N would take quadratic time.
+ * - The reduced sample has a largest size. Beyond it, the share that is kept shrinks. */
+#include "clustering/clustering.h"
+
+#include "clustering/topograph.h"
+#include "numerics/scalar.h"
+
+enum { MAX_KEPT = 1 << 16, MAX_KEPT_NUMBERS = 1 << 20, MAX_SAMPLE_NUMBERS = 1 << 26 };
+
+static size_t sample_size(const ra_run *run) {
+    const ra_two_phase_options *options = run->options;
+    if (options->sample_size != RA_UNSET_INTEGER) return (size_t)options->sample_size;
+    if (options->sample_per_variable != RA_UNSET_INTEGER) {
+        return (size_t)options->sample_per_variable * run->box.n;
+    }
+    size_t usual = ra_min_size(20 * (run->box.n + 1), 200);
+    return ra_min_size(usual, ra_max_size(run->max_evals / 4, 2)); /* leaves room to search */
+}
+
+bool ra_clustering_check(ra_run *run) {
+    const ra_two_phase_options *options = run->options;
+    if (options->sample_size != RA_UNSET_INTEGER &&
+        options->sample_per_variable != RA_UNSET_INTEGER) {
+        return ra_refuse(run, "sample_size is %lld and sample_per_variable is %lld; give only one.",
+                         (long long)options->sample_size, (long long)options->sample_per_variable);
+    }
+    size_t most = MAX_SAMPLE_NUMBERS / run->box.n;
+    if (sample_size(run) <= most) return true;
+    return ra_refuse(run,
+                     "sample_size is %zu, too many points of %zu variables to store; give at most "
+                     "%zu, or use the method 'multistart', which stores no sample.",
+                     sample_size(run), run->box.n, most);
+}
+
+bool ra_clustering_init(ra_clustering *clustering, ra_run *run) {
+    const ra_two_phase_options *options = run->options;
+    size_t size = sample_size(run), most = ra_min_size(MAX_KEPT, MAX_KEPT_NUMBERS / run->box.n);
+    *clustering = (ra_clustering){
+        .sample_size = size,
+        .max_kept = ra_max_size(size, most),
+        .distances = RA_NEW(&run->arena, double, (size_t)options->neighbours),
+    };
+    ra_sample_init(&clustering->sample, run, (ra_sampling)options->sampling, options->spacing);
+    if (!ra_two_phase_init(&clustering->engine, run)) return false;
+
+    ra_sample_add(&clustering->sample, run->start, run->start_value, run->start_is_given);
+    if (run->start_is_given) {
+        ra_minima_search(&clustering->engine.minima, run->start, run->start_value);
+    }
+    return ra_running(run);
+}
+
+void ra_clustering_extend(ra_clustering *clustering) {
+    const ra_two_phase_options *options = clustering->engine.options;
+    ra_sample *sample = &clustering->sample;
+    ra_sample_truncate(sample, clustering->max_kept);
+    ra_sample_draw(sample, ra_max_size(clustering->sample_size, clustering->reduced / 2));
+
+    size_t share = (size_t)ra_max(round(options->reduced_fraction * (double)sample->drawn), 1);
+    clustering->reduced = ra_sample_reduce(sample, ra_min_size(share, clustering->max_kept));
+    clustering->radius = ra_critical_distance(sample->run->box.n, sample->drawn, options->sigma);
+    clustering->engine.trials = share;
+}
+
+ra_outcome ra_clustering_search_from(ra_clustering *clustering, size_t rank) {
+    ra_sample_point *point = &clustering->sample.points[rank];
+    point->searched = true;
+    const double *start = ra_sample_x(&clustering->sample, rank);
+    return ra_minima_search(&clustering->engine.minima, start, point->value);
+}

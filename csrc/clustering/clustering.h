@@ -1,0 +1,52 @@
+/* Two-phase methods that evaluate a sample and search from a few of its points. */
+#ifndef RA_CLUSTERING_H
+#define RA_CLUSTERING_H
+
+#include "clustering/sample.h"
+#include "clustering/two_phase.h"
+
+#define RA_SAMPLE_OPTIONS                                                                          \
+    RA_INTEGER(ra_two_phase_options, sample_size, RA_UNSET, 2, 1e7,                                \
+               "Points drawn in an iteration; by default 20 (n + 1), up to 200",                   \
+               .tuning_range = {20, 1000}),                                                        \
+        RA_INTEGER(ra_two_phase_options, sample_per_variable, RA_UNSET, 2, 1e7,                    \
+                   "In place of sample_size: this many points for each variable"),                 \
+        RA_CHOICE(ra_two_phase_options, sampling, RA_SCRAMBLED_HALTON, ra_sampling_names,          \
+                  "How sample points are drawn; halton is the same for every seed")
+
+#define RA_SIGMA_OPTION(default_sigma)                                                             \
+    RA_REAL(ra_two_phase_options, sigma, default_sigma, RA_ABOVE_0, 1e6,                           \
+            "Scales the volume within the critical distance; less starts more searches",           \
+            .tuning_range = {0.1, 4})
+
+/* For the methods that call ra_clustering_extend. */
+#define RA_REDUCED_SAMPLE_OPTIONS(default_sigma)                                                   \
+    RA_TWO_PHASE_OPTIONS(3, 0.02), RA_SAMPLE_OPTIONS,                                              \
+        RA_REAL(ra_two_phase_options, reduced_fraction, 0.2, RA_ABOVE_0, 1,                        \
+                "Share of the sample, the best points, from which searches may start",             \
+                .tuning_range = {0.05, 0.5}),                                                      \
+        RA_SIGMA_OPTION(default_sigma)
+
+typedef struct ra_clustering {
+    ra_two_phase engine;
+    ra_sample sample;
+    size_t sample_size; /* N */
+    size_t max_kept;    /* a sample that is extended keeps this many points, the best */
+    size_t reduced;     /* the points in the sample's tree */
+    double radius;      /* the critical distance */
+    double *distances;  /* room for ra_is_graph_minimum */
+} ra_clustering;
+
+/* Refuses a sample that would not fit in memory. */
+bool ra_clustering_check(ra_run *run);
+
+/* The run's start joins the sample, and is searched from at once if the user gave it. False if the
+ * run has halted. */
+bool ra_clustering_init(ra_clustering *clustering, ra_run *run);
+
+/* Draws more points and reduces the sample. Sets the radius and the engine's trials to suit. */
+void ra_clustering_extend(ra_clustering *clustering);
+
+ra_outcome ra_clustering_search_from(ra_clustering *clustering, size_t rank);
+
+#endif

@@ -1,0 +1,48 @@
+/* Multilevel single linkage (Ali 1994, section 2.3.1, the MSL algorithm; Rinnooy Kan and Timmer
+ * 1987). The thesis's MSLH has `sampling` halton; its MSLG has `neighbours` and no reduction.
+ *
+ * Departures, beside those in clustering.c and two_phase.c:
+ * - Step 2 as printed starts a search where there is a point within the critical distance. As in
+ *   the text around it, a search starts where there is no better point or minimum. */
+#include "clustering/clustering.h"
+#include "clustering/topograph.h"
+
+static const ra_option options[] = {
+    RA_REDUCED_SAMPLE_OPTIONS(0.5),
+    RA_INTEGER(ra_two_phase_options, neighbours, 0, 0, 1000,
+               "A start must also be better than this many nearest points of the reduced sample"),
+    {0},
+};
+
+static bool starts_a_search(ra_clustering *clustering, size_t rank) {
+    const ra_sample *sample = &clustering->sample;
+    const ra_sample_point *point = &sample->points[rank];
+    size_t neighbours = (size_t)clustering->engine.options->neighbours;
+    return !point->searched && !ra_is_linked(sample->tree, rank, clustering->radius) &&
+           !ra_minimum_is_near(&clustering->engine.minima, ra_sample_x(sample, rank), point->value,
+                               clustering->radius) &&
+           (neighbours == 0 ||
+            ra_is_graph_minimum(sample->tree, rank, neighbours, clustering->distances));
+}
+
+static void search(ra_run *run) {
+    ra_clustering clustering;
+    if (!ra_clustering_init(&clustering, run)) return;
+    do {
+        ra_clustering_extend(&clustering);
+        for (size_t rank = 0; rank < clustering.reduced && ra_running(run); rank++) {
+            if (starts_a_search(&clustering, rank)) ra_clustering_search_from(&clustering, rank);
+        }
+    } while (ra_two_phase_goes_on(&clustering.engine));
+}
+
+const ra_method ra_mlsl_method = {
+    .name = "mlsl",
+    .alias = "msl",
+    .summary = "Multilevel single linkage: searches from points with no better one nearby",
+    .options = options,
+    .options_size = sizeof(ra_two_phase_options),
+    .check = ra_clustering_check,
+    .search = search,
+    .default_max_evals = ra_two_phase_default_max_evals,
+};

@@ -1,0 +1,70 @@
+/* Topographical multilevel single linkage (Ali 1994, section 2.3.2, the TMSL algorithm).
+ *
+ * Departures, beside those in clustering.c and two_phase.c:
+ * - Once there are more minima than N, an iteration draws as many points as there are minima, which
+ *   would otherwise crowd the sample out of the graph. */
+#include "clustering/clustering.h"
+#include "clustering/topograph.h"
+#include "numerics/scalar.h"
+
+static const ra_option options[] = {
+    RA_TWO_PHASE_OPTIONS(3, 0.02),
+    RA_SAMPLE_OPTIONS,
+    RA_SIGMA_OPTION(0.5),
+    RA_INTEGER(ra_two_phase_options, neighbours, 7, 1, 1000,
+               "A graph minimum is better than this many nearest points", .tuning_range = {2, 20}),
+    RA_FLAG(ra_two_phase_options, count_graph_minima, 0,
+            "The stopping rules count graph minima, not sample points, and so stop much later"),
+    {0},
+};
+
+/* Step 1. Earlier samples live on only in the minima that they led to. */
+static void renew_sample(ra_clustering *clustering) {
+    const ra_minima *minima = &clustering->engine.minima;
+    ra_sample *sample = &clustering->sample;
+    for (size_t k = 0; k < minima->count; k++) {
+        ra_sample_add(sample, ra_minimum_x(minima, k), minima->known[k].value, true);
+    }
+    ra_sample_draw(sample, ra_max_size(clustering->sample_size, minima->count));
+    clustering->reduced = ra_sample_reduce(sample, sample->count);
+    clustering->radius =
+        ra_critical_distance(sample->run->box.n, sample->drawn, clustering->engine.options->sigma);
+}
+
+/* Steps 2 and 3. The critical distance is the cheaper test, so it comes first where it can. */
+static bool starts_a_search(ra_clustering *clustering, size_t rank) {
+    const ra_two_phase_options *settings = clustering->engine.options;
+    ra_kd_tree *tree = clustering->sample.tree;
+    bool may_start =
+        !clustering->sample.points[rank].searched && !ra_is_linked(tree, rank, clustering->radius);
+    if (!may_start && !settings->count_graph_minima) return false;
+    if (!ra_is_graph_minimum(tree, rank, (size_t)settings->neighbours, clustering->distances)) {
+        return false;
+    }
+    if (settings->count_graph_minima) clustering->engine.trials++;
+    return may_start;
+}
+
+static void search(ra_run *run) {
+    const ra_two_phase_options *settings = run->options;
+    ra_clustering clustering;
+    if (!ra_clustering_init(&clustering, run)) return;
+    do {
+        renew_sample(&clustering);
+        if (!settings->count_graph_minima) clustering.engine.trials = clustering.sample.drawn;
+        for (size_t rank = 0; rank < clustering.reduced && ra_running(run); rank++) {
+            if (starts_a_search(&clustering, rank)) ra_clustering_search_from(&clustering, rank);
+        }
+        ra_sample_truncate(&clustering.sample, 0);
+    } while (ra_two_phase_goes_on(&clustering.engine));
+}
+
+const ra_method ra_tmsl_method = {
+    .name = "tmsl",
+    .summary = "Topographical multilevel single linkage: few evaluations on smooth costs",
+    .options = options,
+    .options_size = sizeof(ra_two_phase_options),
+    .check = ra_clustering_check,
+    .search = search,
+    .default_max_evals = ra_two_phase_default_max_evals,
+};
