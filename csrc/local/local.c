@@ -3,6 +3,7 @@
 
 #include "local/nelder_mead.h"
 #include "local/quasi_newton.h"
+#include "local/sqp.h"
 #include "numerics/scalar.h"
 
 typedef struct local_options {
@@ -32,6 +33,9 @@ enum { DENSE_BY_DIFFERENCES = 300, DENSE_BY_GRADIENT = 100, MAX_DENSE = 4000, US
 /* The polish tries a simplex where the smooth search is stuck, up to this many variables. */
 enum { MAX_RESCUE_VARIABLES = 40 };
 
+/* SQP is dense, in the variables and in the Jacobian. */
+enum { MAX_SQP_VARIABLES = 1000, MAX_SQP_JACOBIAN = 10000000 };
+
 enum { MAX_INTEGER_ROUNDS = 100 };
 
 #define FIRST_STEP 0.1
@@ -42,6 +46,7 @@ struct ra_local {
     const local_options *options;
     ra_quasi_newton *quasi_newton;
     ra_nelder_mead *nelder_mead;
+    ra_sqp *sqp;
 };
 
 static size_t continuous_count(const ra_run *run) { return run->box.n - run->box.integer_count; }
@@ -52,6 +57,10 @@ static size_t choose_memory(const ra_run *run, const local_options *settings) {
     return run->box.n <= most ? 0 : USUAL_MEMORY;
 }
 
+static bool sqp_fits(const ra_run *run) {
+    return run->box.n <= MAX_SQP_VARIABLES && run->m <= MAX_SQP_JACOBIAN / run->box.n;
+}
+
 ra_local *ra_local_new(ra_run *run) {
     const local_options *settings = run->local_options;
     ra_local *local = RA_NEW(&run->arena, ra_local, 1);
@@ -60,19 +69,22 @@ ra_local *ra_local_new(ra_run *run) {
     if (continuous_count(run) <= RA_NELDER_MEAD_MAX_VARIABLES) {
         local->nelder_mead = ra_nelder_mead_new(run);
     }
+    if ((run->m || settings->local == RA_LOCAL_SQP) && sqp_fits(run)) local->sqp = ra_sqp_new(run);
     return run->arena.failed ? NULL : local;
 }
 
 /* ---- Continuous variables -------------------------------------------------------------------- */
 
+static ra_local_kind choose_kind(const ra_local *local, ra_local_kind asked) {
+    if (asked == RA_LOCAL_AS_OPTED) asked = (ra_local_kind)local->options->local;
+    if (asked == RA_LOCAL_NELDER_MEAD && local->nelder_mead) return asked;
+    return local->sqp ? RA_LOCAL_SQP : RA_LOCAL_QUASI_NEWTON;
+}
+
 static ra_local_request resolve(const ra_local *local, ra_local_request request) {
     const ra_run *run = local->run;
     int64_t iterations = local->options->local_max_iterations;
-    if (!request.kind) request.kind = (ra_local_kind)local->options->local;
-    if (!request.kind) request.kind = run->m ? RA_LOCAL_NELDER_MEAD : RA_LOCAL_QUASI_NEWTON;
-    if (!local->nelder_mead) {
-        request.kind = RA_LOCAL_QUASI_NEWTON;
-    }
+    request.kind = choose_kind(local, request.kind);
     if (!request.max_iterations) {
         request.max_iterations =
             iterations == RA_UNSET_INTEGER ? 1000 + 20 * run->box.n : (size_t)iterations;
@@ -84,8 +96,12 @@ static ra_local_request resolve(const ra_local *local, ra_local_request request)
 
 static ra_local_end search_continuous(ra_local *local, double *x, ra_value *value,
                                       ra_local_request request) {
-    if (!ra_running(local->run)) return RA_LOCAL_CUT;
-    if (continuous_count(local->run) == 0) return RA_LOCAL_CONVERGED;
+    bool can_move = continuous_count(local->run) > 0;
+    if (can_move && request.kind == RA_LOCAL_SQP)
+        return ra_sqp_search(local->sqp, x, value, request);
+    *value =
+        isnan(value->cost) ? ra_evaluate(local->run, x, NULL) : ra_complete(local->run, x, *value);
+    if (!can_move) return RA_LOCAL_CONVERGED;
     if (request.kind == RA_LOCAL_QUASI_NEWTON) {
         return ra_quasi_newton_search(local->quasi_newton, x, value, request);
     }
@@ -132,9 +148,7 @@ ra_local_end ra_local_search(ra_local *local, double *x, ra_value *value,
     size_t rounds = request.max_iterations ? request.max_iterations : MAX_INTEGER_ROUNDS;
     request = resolve(local, request);
     ra_box_settle(&run->box, x);
-    if (isnan(value->cost)) *value = ra_evaluate(run, x, NULL);
     for (size_t round = 0; round < rounds; round++) {
-        *value = ra_complete(run, x, *value);
         ra_local_end end = search_continuous(local, x, value, request);
         if (end == RA_LOCAL_CUT || !may_move_integers) return end;
         if (!move_integers(run, x, value)) return ra_running(run) ? end : RA_LOCAL_CUT;
@@ -143,8 +157,17 @@ ra_local_end ra_local_search(ra_local *local, double *x, ra_value *value,
     return RA_LOCAL_CUT;
 }
 
+static bool is_feasible(const double *x, ra_value value, void *data) {
+    (void)x;
+    (void)data;
+    return value.feasible;
+}
+
 bool ra_find_feasible(ra_local *local, double *x, ra_value *value) {
-    if (!value->feasible) ra_local_search(local, x, value, (ra_local_request){0});
+    if (local->sqp) ra_sqp_find_feasible(local->sqp, x, value);
+    if (!value->feasible && (!local->sqp || local->run->box.integer_count)) {
+        ra_local_search(local, x, value, (ra_local_request){.abandon = is_feasible});
+    }
     return value->feasible;
 }
 
@@ -162,6 +185,12 @@ static bool check(ra_run *run) {
                          "option 'local' is 'nelder_mead', which takes at most %d continuous "
                          "variables, and there are %zu; give 'auto'.",
                          RA_NELDER_MEAD_MAX_VARIABLES, continuous_count(run));
+    }
+    if (settings->local == RA_LOCAL_SQP && !sqp_fits(run)) {
+        return ra_refuse(run,
+                         "option 'local' is 'sqp', whose dense matrices are too large for %zu "
+                         "variables and %zu constraints; give 'auto'.",
+                         run->box.n, run->m);
     }
     if (settings->local_memory == 0 && run->box.n > MAX_DENSE) {
         return ra_refuse(run,
