@@ -2,11 +2,13 @@
  * stored point is reflected through the centroid of n others, and replaces the worst if it can.
  *
  * Departures that options undo:
- * - A trial point outside the box is mirrored back in, where the thesis draws again.
+ * - From 8 variables on, a trial point outside the box is mirrored back in, not drawn again.
  * - From 32 variables on, a centroid serves several poles, so that a trial costs O(n).
- * - A failed trial may be followed by a mutation of the best point.
- * - The stopping rule is free of the cost's units, and Hammersley points are scrambled.
+ * - Except in 3 to 7 variables, a failed trial is followed by a mutation of the best point.
+ * - The stopping rule is free of the cost's units.
+ * - Hammersley points are scrambled, and beta samples are spread more widely.
  * Others:
+ * - Redraws are limited, and the last is mirrored in.
  * - The start is offered to the first population.
  * - Infeasible points are ranked by violation rather than discarded, and if a new population has
  *   no feasible point, a local search makes its best one feasible.
@@ -17,34 +19,22 @@
 #include "numerics/low_discrepancy.h"
 #include "numerics/scalar.h"
 
-enum {
-    FIRST_POINTS_AT_ONCE = 64,
-    VARIABLES_PER_POLE = 32,
-    FAILURES_PER_POINT = 20,
-};
+enum { FIRST_POINTS_AT_ONCE = 64, FAILURES_PER_POINT = 20 };
 
 /* ---- Setting up ------------------------------------------------------------------------------ */
 
-size_t ra_crs_size(const ra_crs_options *options, size_t n) {
-    if (options->population != RA_UNSET_INTEGER) return (size_t)options->population;
-    return options->include_best ? 10 * (n + 1) : 25 * n;
-}
-
 static bool init(ra_crs *crs, ra_run *run) {
-    const ra_crs_options *options = run->options;
+    ra_crs_options options = ra_crs_resolve_options(run);
     ra_arena *arena = &run->arena;
-    size_t n = run->box.n, width = RA_PADDED(n), size = ra_crs_size(options, n);
-    size_t poles =
-        options->poles == RA_UNSET_INTEGER ? 1 + n / VARIABLES_PER_POLE : (size_t)options->poles;
-    size_t batch = (size_t)options->batch, room = ra_max_size(batch, FIRST_POINTS_AT_ONCE);
+    size_t n = run->box.n, width = RA_PADDED(n), size = (size_t)options.population;
+    size_t batch = (size_t)options.batch, room = ra_max_size(batch, FIRST_POINTS_AT_ONCE);
     *crs = (ra_crs){
         .run = run,
         .options = options,
         .population = ra_crs_population_new(run, size),
-        .local = run->m || options->descent_iterations ? ra_local_new(run) : NULL,
+        .local = run->m || options.descent_iterations ? ra_local_new(run) : NULL,
         .simplex = RA_NEW(arena, uint32_t, size),
         .centroid = RA_NEW(arena, double, width),
-        .poles = ra_min_size(poles, size - n),
         .batch = batch,
         .trials = RA_NEW(arena, double, room *width),
         .secondaries = RA_NEW(arena, double, batch *width),
@@ -104,9 +94,9 @@ static void offer_start(ra_crs *crs) {
 
 static const double *draw_pole(ra_crs *crs) {
     ra_crs_population *population = &crs->population;
-    size_t n = population->n;
-    if (crs->next_pole == crs->poles) {
-        ra_crs_draw(population, &crs->run->random, crs->options->include_best, n + crs->poles,
+    size_t n = population->n, poles = (size_t)crs->options.poles;
+    if (crs->next_pole == poles) {
+        ra_crs_draw(population, &crs->run->random, crs->options.include_best, n + poles,
                     crs->simplex);
         population->kernels->centroid(population->width, population->rows, n, crs->simplex,
                                       crs->centroid);
@@ -121,13 +111,13 @@ static void propose(ra_crs *crs, double *primary, double *secondary) {
     size_t width = crs->population.width;
     const double *pole;
     bool inside;
-    int64_t redraws = crs->options->redraws;
+    int64_t redraws = crs->options.redraws;
     do {
         pole = draw_pole(crs);
         inside = kernels->reflect(width, crs->centroid, pole, 1, primary);
     } while (!inside && redraws-- > 0);
     if (!inside) kernels->fold(width, primary);
-    if (crs->options->secondary == RA_CRS_CONTRACTION) {
+    if (crs->options.secondary == RA_CRS_CONTRACTION) {
         kernels->reflect(width, crs->centroid, pole, -0.5, secondary);
     }
 }
@@ -156,8 +146,8 @@ static bool submit(ra_crs *crs, const double *trial, ra_value value, size_t *bes
 }
 
 static bool wants_secondary(const ra_crs *crs) {
-    return crs->options->secondary != RA_CRS_NO_SECONDARY &&
-           (double)crs->succeeded < crs->options->secondary_below * (double)crs->tried;
+    return crs->options.secondary != RA_CRS_NO_SECONDARY &&
+           (double)crs->succeeded < crs->options.secondary_below * (double)crs->tried;
 }
 
 /* A batch of primary points, then the secondary points of those that fail. Returns the best rank
@@ -172,7 +162,7 @@ static size_t try_batch(ra_crs *crs) {
         const double *trial = crs->trials + k * width;
         if (submit(crs, trial, crs->values[k], &best_rank) || !wants_secondary(crs)) continue;
         double *secondary = crs->secondaries + waiting * width;
-        if (crs->options->secondary == RA_CRS_MUTATION) {
+        if (crs->options.secondary == RA_CRS_MUTATION) {
             mutate_best(crs, trial, secondary);
         } else if (waiting < k) {
             ra_copy(width, crs->secondaries + k * width, secondary);
@@ -192,7 +182,7 @@ static bool happens(ra_crs *crs, double probability) {
 
 /* What crs3, crs4 and crs5 add to crs2, after a trial point has taken this rank. */
 static void refine(ra_crs *crs, size_t rank) {
-    const ra_crs_options *options = crs->options;
+    const ra_crs_options *options = &crs->options;
     if (rank <= crs->population.n && happens(crs, options->loc_probability)) ra_crs_loc(crs);
     if (rank > 0) return;
     crs->new_bests++;
@@ -211,28 +201,28 @@ static double median_cost(const ra_crs_population *population) {
     return feasible > 1 ? ra_crs_value(population, feasible / 2).cost : INFINITY;
 }
 
-bool ra_crs_is_flat(const ra_crs *crs) {
+bool ra_crs_is_flat(const ra_crs *crs, size_t count) {
     ra_value best = ra_crs_value(&crs->population, 0);
-    ra_value worst = ra_crs_value(&crs->population, crs->population.size - 1);
+    ra_value worst = ra_crs_value(&crs->population, count - 1);
     if (!worst.feasible) return ra_valid(best) && !ra_better(best, worst);
     /* The cost's size misleads if it has a large offset, and its fall if it began steeply. */
     double scale = ra_min(fabs(best.cost), crs->first_median - best.cost);
     return worst.cost - best.cost <=
-           ra_max(crs->options->cost_tol, crs->options->relative_tol * scale);
+           ra_max(crs->options.cost_tol, crs->options.relative_tol * scale);
 }
 
 typedef enum ending { GOING_ON, FLAT, COLLAPSED, STUCK } ending;
 
 /* Step 2. */
 static ending find_ending(const ra_crs *crs) {
-    if (ra_crs_is_flat(crs)) return FLAT;
-    if (ra_crs_is_within(&crs->population, crs->options->x_tol)) return COLLAPSED;
+    if (ra_crs_is_flat(crs, crs->population.size)) return FLAT;
+    if (ra_crs_is_within(&crs->population, crs->options.x_tol)) return COLLAPSED;
     return crs->failures_in_a_row >= FAILURES_PER_POINT * crs->population.size ? STUCK : GOING_ON;
 }
 
 /* Step 6 of crs5. Only a local search shows that the best point is a minimum, fit to be listed. */
 static void conclude(ra_crs *crs) {
-    if (crs->options->final_search && ra_crs_descend(crs, 0) != RA_LOCAL_CUT) {
+    if (crs->options.final_search && ra_crs_descend(crs, 0) != RA_LOCAL_CUT) {
         ra_report_minimum(crs->run, crs->x, ra_crs_value(&crs->population, 0));
     }
 }
@@ -240,7 +230,7 @@ static void conclude(ra_crs *crs) {
 static ending evolve(ra_crs *crs) {
     ra_run *run = crs->run;
     crs->tried = crs->succeeded = crs->failures_in_a_row = crs->new_bests = 0;
-    crs->next_pole = crs->poles;
+    crs->next_pole = (size_t)crs->options.poles;
     crs->first_median = median_cost(&crs->population);
     while (ra_running(run)) {
         ending end = find_ending(crs);
@@ -268,8 +258,8 @@ void ra_crs_search(ra_run *run) {
     if (!init(&crs, run)) return;
     run->reporter = report;
     run->reporter_state = &crs;
-    ra_rounds rounds = ra_rounds_new(run, crs.options->patience);
-    int sampling = crs.options->sampling;
+    ra_rounds rounds = ra_rounds_new(run, crs.options.patience);
+    int sampling = crs.options.sampling;
     ending end;
     do {
         fill_population(&crs, sampling);

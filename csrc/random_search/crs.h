@@ -6,7 +6,7 @@
 #include "random_search/crs_population.h"
 
 enum { RA_CRS_UNIFORM, RA_CRS_HAMMERSLEY, RA_CRS_SCRAMBLED };
-enum { RA_CRS_NO_SECONDARY, RA_CRS_CONTRACTION, RA_CRS_MUTATION };
+enum { RA_CRS_BY_DIMENSION, RA_CRS_NO_SECONDARY, RA_CRS_CONTRACTION, RA_CRS_MUTATION };
 
 /* crs_methods.c explains the fields. Zero, where a method has no such option, turns a part off. */
 typedef struct ra_crs_options {
@@ -28,14 +28,14 @@ typedef struct ra_crs_options {
 
 typedef struct ra_crs {
     ra_run *run;
-    const ra_crs_options *options;
+    ra_crs_options options;
     ra_crs_population population;
     ra_local *local;
 
     /* The simplex in use: n slots, whose centroid this is, and then the slots of its poles. */
     uint32_t *simplex;
     double *centroid;
-    size_t poles, next_pole;
+    size_t next_pole;
 
     /* Room for a batch: rows like the population's, and the same points in the box. */
     size_t batch;
@@ -47,16 +47,16 @@ typedef struct ra_crs {
     double first_median;
 } ra_crs;
 
-/* The size of the population, with the default worked out. */
-size_t ra_crs_size(const ra_crs_options *options, size_t n);
+/* The run's options, with the defaults that depend on its size worked out. */
+ra_crs_options ra_crs_resolve_options(const ra_run *run);
 
 void ra_crs_search(ra_run *run);
 
 /* Evaluates `count` rows, at most a batch, into crs->values. */
 void ra_crs_evaluate(ra_crs *crs, size_t count, const double *rows);
 
-/* Whether the stored costs agree within the tolerances. */
-bool ra_crs_is_flat(const ra_crs *crs);
+/* Whether the costs of the `count` best points agree within the tolerances. */
+bool ra_crs_is_flat(const ra_crs *crs, size_t count);
 
 /* ---- Refinements of the best points, in crs_refine.c ---- */
 

@@ -1,7 +1,9 @@
 /* What crs3, crs4 and crs5 do about a good trial point (Ali 1994, sections 4.2 to 4.4).
  *
- * Departure: the mean of a beta sample is kept one standard deviation from the bounds. The thesis's
- * clipping alone makes the samples uniform whenever the best point comes nearer than that. */
+ * Departures:
+ * - LOC also stops once its simplex meets the stopping rule, or it would go on to the last digit.
+ * - The mean of a beta sample is kept one standard deviation from the bounds. The thesis's clipping
+ *   alone makes the samples uniform whenever the best point comes nearer than that. */
 #include "numerics/beta.h"
 #include "numerics/scalar.h"
 #include "random_search/crs.h"
@@ -38,7 +40,7 @@ void ra_crs_loc(ra_crs *crs) {
     double *centroid = crs->secondaries;
     population->kernels->centroid(population->width, population->rows, n, population->slots,
                                   centroid);
-    while (ra_running(crs->run)) {
+    while (ra_running(crs->run) && !ra_crs_is_flat(crs, n + 1)) {
         ra_value value;
         const double *vertex = choose_vertex(crs, centroid, &value);
         if (!vertex) return;
@@ -53,10 +55,8 @@ void ra_crs_loc(ra_crs *crs) {
 
 /* M, fixed or growing with each new best point. */
 static size_t count_samples(const ra_crs *crs) {
-    const ra_crs_options *options = crs->options;
-    size_t fixed = options->beta_samples == RA_UNSET_INTEGER ? 3 * crs->population.n
-                                                             : (size_t)options->beta_samples;
-    return fixed + (size_t)(options->beta_growth * (double)crs->new_bests);
+    double growth = crs->options.beta_growth * (double)crs->new_bests;
+    return (size_t)crs->options.beta_samples + (size_t)growth;
 }
 
 /* Equation 4.2. */
@@ -65,7 +65,7 @@ static void sample(ra_crs *crs, double *point) {
     const double *best = ra_crs_row(population, 0);
     const double *worst = ra_crs_row(population, population->size - 1);
     for (size_t i = 0; i < population->n; i++) {
-        double deviation = crs->options->beta_spread * fabs(best[i] - worst[i]);
+        double deviation = crs->options.beta_spread * fabs(best[i] - worst[i]);
         point[i] = ra_beta_around(&crs->run->random, best[i], deviation);
     }
 }
@@ -73,7 +73,7 @@ static void sample(ra_crs *crs, double *point) {
 /* Steps 5 and 6. */
 void ra_crs_sample_around_best(ra_crs *crs) {
     size_t left = count_samples(crs), width = crs->population.width;
-    while (left > 0 && ra_running(crs->run) && !ra_crs_is_flat(crs)) {
+    while (left > 0 && ra_running(crs->run) && !ra_crs_is_flat(crs, crs->population.size)) {
         size_t count = ra_min_size(left, crs->batch);
         for (size_t k = 0; k < count; k++) sample(crs, crs->trials + k * width);
         ra_crs_evaluate(crs, count, crs->trials);
