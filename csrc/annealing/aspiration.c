@@ -63,7 +63,7 @@ static size_t run_chain(ra_sa *sa, ra_sa_point *aspiration, size_t length) {
         ra_sa_generate(sa);
         trials++;
         ra_value value = sa->trial.value;
-        if (ra_valid(value) && !ra_better(aspiration->value, value)) {
+        if (!ra_better(aspiration->value, value)) {
             ra_sa_accept(sa);
             aspire(sa, aspiration);
             break;

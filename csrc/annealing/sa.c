@@ -2,7 +2,7 @@
  * with the five textbook schedules that McEachin (1994, section 2.3) lists beside theirs.
  *
  * The textbook schedules' constants are set so that each begins at the initial temperature.
- * sa_chain.c lists the departures. */
+ * Departure, beside those of sa_chain.c: the default distance is 0.5, not 0.1. */
 #include "annealing/sa_chain.h"
 #include "numerics/scalar.h"
 
@@ -18,7 +18,7 @@ static const char *const schedules[] = {"aarts",   "constant",    "arithmetic", 
 
 static const ra_option options[] = {
     RA_CHOICE(sa_options, schedule, AARTS, schedules, "How the temperature falls between chains"),
-    RA_REAL(sa_options, distance, 0.1, RA_ABOVE_0, RA_ANY,
+    RA_REAL(sa_options, distance, 0.5, RA_ABOVE_0, RA_ANY,
             "The aarts schedule's delta: larger cools faster", .tuning_range = {0.02, 10}),
     RA_REAL(sa_options, cooling_rate, 0.05, RA_ABOVE_0, RA_ANY,
             "The constant r of the arithmetic, geometric and inverse schedules"),

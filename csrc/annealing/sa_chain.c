@@ -1,22 +1,19 @@
 /* Departures that options undo:
  * - The stopping rule is scaled by the fall of the cost, not by its size, and must hold for three
  *   chains in a row.
- * - Descents turn from steepest to quasi-Newton by the share of the initial temperature alone.
+ * - Cold descents have 20 iterations, not 2, and cold is a share of the initial temperature alone.
  * Others:
  * - A descent is not repeated from a point where it has led nowhere.
  * - The stopping rule counts a fall of temperature as a halving at most. Otherwise one chain with a
  *   single acceptance, whose deviation is 0, would meet it.
- * - With constraints, a round begins at a feasible point, and infeasible trials are rejected. */
+ * - A round begins at a valid and feasible point, and other trials are rejected. */
 #include "annealing/sa_chain.h"
 
 #include "numerics/scalar.h"
 
 /* Section 3.4.4. */
-enum { TRIALS_PER_VARIABLE = 10, COLD_ITERATIONS = 2 };
+enum { TRIALS_PER_VARIABLE = 10 };
 #define COLD_SHARE 0.05
-
-/* SQP leaves a curved constraint, and needs longer to come back with a better feasible point. */
-enum { CONSTRAINED_ITERATIONS = 20 };
 
 const char *const ra_sa_stop_scales[] = {"fall", "mean", NULL};
 
@@ -28,22 +25,26 @@ void ra_sa_copy(const ra_sa *sa, const ra_sa_point *source, ra_sa_point *target)
     target->settled = source->settled;
 }
 
-static size_t cold_iterations(const ra_sa *sa) {
-    int64_t iterations = sa->options->descent_iterations;
-    if (iterations != RA_UNSET_INTEGER) return (size_t)iterations;
-    return sa->run->m ? CONSTRAINED_ITERATIONS : COLD_ITERATIONS;
+static void draw_uniform(ra_run *run, ra_sa_point *point) {
+    ra_box_sample(&run->box, &run->random, point->x);
+    point->value = ra_evaluate(run, point->x, NULL);
+    point->settled = false;
 }
 
-static void descend(ra_sa *sa, ra_sa_point *point, size_t iterations) {
-    if (point->settled || !ra_valid(point->value)) return;
+static void descend(ra_sa *sa, ra_sa_point *point, bool cold) {
+    if (point->settled) return;
     ra_value before = point->value;
-    ra_local_end end = ra_local_search(sa->local, point->x, &point->value,
-                                       (ra_local_request){.max_iterations = iterations});
-    point->settled = end != RA_LOCAL_CUT ||
-                     (iterations == cold_iterations(sa) && !ra_better(point->value, before));
+    /* A single iteration is a step of steepest descent. */
+    ra_local_request request = {.max_iterations =
+                                    cold ? (size_t)sa->options->descent_iterations : 1};
+    ra_local_end end = ra_local_search(sa->local, point->x, &point->value, request);
+    if (end != RA_LOCAL_CUT && sa->run->box.integer_count) { /* only a whole search moves them */
+        end = ra_local_search(sa->local, point->x, &point->value, (ra_local_request){0});
+    }
+    point->settled = end != RA_LOCAL_CUT || (cold && !ra_better(point->value, before));
 }
 
-void ra_sa_descend(ra_sa *sa, ra_sa_point *point) { descend(sa, point, cold_iterations(sa)); }
+void ra_sa_descend(ra_sa *sa, ra_sa_point *point) { descend(sa, point, true); }
 
 static bool is_cold(const ra_sa *sa) {
     return sa->temperature <=
@@ -53,15 +54,11 @@ static bool is_cold(const ra_sa *sa) {
 void ra_sa_generate(ra_sa *sa) {
     ra_run *run = sa->run;
     sa->generated++;
-    if (ra_valid(sa->current.value) &&
-        ra_uniform(&run->random) < sa->options->descent_probability) {
+    if (ra_uniform(&run->random) < sa->options->descent_probability) {
         ra_sa_copy(sa, &sa->current, &sa->trial);
-        /* One iteration is a step of steepest descent. */
-        descend(sa, &sa->trial, is_cold(sa) ? cold_iterations(sa) : 1);
+        descend(sa, &sa->trial, is_cold(sa));
     } else {
-        ra_box_sample(&run->box, &run->random, sa->trial.x);
-        sa->trial.value = ra_evaluate(run, sa->trial.x, NULL);
-        sa->trial.settled = false;
+        draw_uniform(run, &sa->trial);
     }
 }
 
@@ -151,12 +148,9 @@ bool ra_sa_close_chain(ra_sa *sa, double next_temperature) {
 static void begin_round(ra_sa *sa, bool first) {
     ra_run *run = sa->run;
     ra_sa_point *current = &sa->current;
-    if (first) {
-        ra_sa_copy(sa, &(ra_sa_point){(double *)run->start, run->start_value}, current);
-    } else {
-        ra_box_sample(&run->box, &run->random, current->x);
-        *current = (ra_sa_point){current->x, ra_evaluate(run, current->x, NULL)};
-    }
+    ra_copy(run->box.n, run->start, current->x);
+    *current = (ra_sa_point){current->x, first ? run->start_value : RA_INVALID};
+    while (!ra_valid(current->value) && ra_running(run)) draw_uniform(run, current);
     if (run->m && !current->value.feasible) {
         ra_find_feasible(sa->local, current->x, &current->value);
     }

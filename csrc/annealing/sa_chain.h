@@ -21,11 +21,12 @@ extern const char *const ra_sa_stop_scales[];
 
 /* The rows for ra_sa_options, which must come first in a method's own options. */
 #define RA_SA_ROWS                                                                                 \
-    RA_REAL(ra_sa_options, descent_probability, 0.25, 0, 1,                                        \
+    RA_REAL(ra_sa_options, descent_probability, 0.25, 0, 0.99,                                     \
             "Chance that a trial is a local descent, not a uniform point; 0 is alternative A",     \
             .tuning_range = {0.02, 0.8}),                                                          \
-        RA_INTEGER(ra_sa_options, descent_iterations, RA_UNSET, 1, 1e9,                            \
-                   "Iterations of a descent once it is cold; unset, 2, or 20 with constraints"),   \
+        RA_INTEGER(ra_sa_options, descent_iterations, 20, 1, 1e9,                                  \
+                   "Iterations of a descent once it is cold; until then it has one",               \
+                   .tuning_range = {2, 100}),                                                      \
         RA_REAL(ra_sa_options, cold_temperature, 0, 0, RA_ANY,                                     \
                 "It is cold below this, and below 5% of the initial temperature"),                 \
         RA_REAL(ra_sa_options, initial_temperature, RA_UNSET, 0, RA_ANY,                           \
