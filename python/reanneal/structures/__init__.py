@@ -1,16 +1,20 @@
 """Minimum-weight trusses and frames: describe one, analyse it, and optimise it."""
 
 from ._analysis import Analysis, Limit
+from ._builder import Builder
+from ._drawing import draw
 from ._entries import ModelError
 from ._model import Model, load, names
 from ._problem import StructureProblem
 
 __all__ = [
     "Analysis",
+    "Builder",
     "Limit",
     "Model",
     "ModelError",
     "StructureProblem",
+    "draw",
     "load",
     "names",
 ]

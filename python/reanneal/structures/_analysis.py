@@ -25,7 +25,7 @@ class Limit(NamedTuple):
     subject: Id
     """The member, node or group."""
     detail: str
-    """Such as "tension", the axis of a displacement, or "tw / b at most"."""
+    """Such as "tension", the axis of a displacement, or "tw / b, upper"."""
     load_case: str | None
     utilisation: float
     """The response over the limit, so 1 on the limit."""
@@ -238,6 +238,12 @@ class Analysis:
                 rows[lines:] = [f"... and {len(rows) - lines} more; see report()"]
             text += [f"{title}:", *(f"  {row}" for row in rows)] if rows else []
         return "\n".join(text)
+
+    def draw(self, ax: Any = None) -> Any:
+        """Draw the design with matplotlib, and return the axes."""
+        from ._drawing import draw
+
+        return draw(self.model, self, ax)
 
     def __repr__(self) -> str:
         return self.report(_LINES_SHOWN)

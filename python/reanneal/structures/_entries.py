@@ -1,5 +1,6 @@
 """Reading a description's entries, with errors that say where they stand."""
 
+import re
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
 from math import isfinite
@@ -11,6 +12,9 @@ import numpy as np
 from .._arguments import shown
 
 Id = int | str
+
+# A number in quotes, as spreadsheets export it, unless its point could part the thousands.
+_QUOTED_NUMBER = re.compile(r"(?![-+]?[1-9]\d{0,2}\.\d{3}$)[-+]?\d+(\.\d*)?([eE][-+]?\d+)?")
 
 
 class ModelError(ValueError):
@@ -33,20 +37,25 @@ class Entry:
         raise ModelError(f"{self.place or 'The model'} is {shown(self.value)}; {remedy}.")
 
     def mapping(self) -> dict[str, "Entry"]:
+        """Its entries by key, less the notes."""
         if not isinstance(self.value, Mapping) or not all(isinstance(k, str) for k in self.value):
             self.refuse("give keys and values, in braces")
         prefix = f"{self.place}." if self.place else ""
-        return {key: Entry(value, prefix + key) for key, value in self.value.items()}
+        return {
+            key: Entry(value, prefix + key)
+            for key, value in self.value.items()
+            if not key.startswith("_")
+        }
 
     def record(self, *required: str, **defaults: Any) -> dict[str, "Entry"]:
-        """Its entries by key. A null stands for the default, and no other key may be there."""
+        """Its entries by key. A null stands for the default. No other key may be there."""
         entries, known = self.mapping(), [*required, *defaults]
         place = self.place or "The model"
         for key in entries:
             if key not in known:
                 raise ModelError(
                     f"{place} has the unknown key {shown(key)}.{suggestion(key, known)} "
-                    f"Its keys are {', '.join(known)}."
+                    f"Its keys are {', '.join(known)}; that of a note begins with '_'."
                 )
         for key in required:
             if key not in entries:
@@ -54,7 +63,7 @@ class Entry:
         for key, default in Entry(defaults, self.place).mapping().items():
             if key not in entries or entries[key].value is None:
                 entries[key] = default
-        return entries
+        return {key: entries[key] for key in known}
 
     def items(self, count: int | None = None, least: int = 0) -> list["Entry"]:
         if not isinstance(self.value, list | tuple | range):
@@ -66,11 +75,17 @@ class Entry:
         return [Entry(item, f"{self.place}[{k}]") for k, item in enumerate(self.value)]
 
     def number(self) -> float:
-        if not isinstance(self.value, Real) or isinstance(self.value, bool):
-            self.refuse("give a number" + ", without quotes" * isinstance(self.value, str))
-        if not abs(self.value) < 1e300 or not isfinite(self.value):
-            self.refuse("give a finite number")
-        return float(self.value)
+        value = self.value
+        if isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value.strip()):
+            value = float(value)
+        if not isinstance(value, Real) or isinstance(value, bool):
+            self.refuse("give a plain number" + ", without quotes" * isinstance(value, str))
+        try:
+            if isfinite(value):
+                return float(value)
+        except OverflowError:
+            pass
+        self.refuse("give a finite number")
 
     def numbers(self, count: int | None = None) -> list[float]:
         return [item.number() for item in self.items(count)]

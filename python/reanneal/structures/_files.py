@@ -1,6 +1,7 @@
 """Model files as JSON text."""
 
 import json
+import re
 from collections import Counter
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,11 @@ from typing import Any
 from ._entries import ModelError
 
 MAX_FILE_BYTES = 128 * 2**20
+
+# Strings are matched too, so that what stands inside them is passed over.
+_STRING = r'"[^"\\]*(?:\\.[^"\\]*)*"?'
+_COMMENT = re.compile(rf"{_STRING}|(//[^\r\n]*|/\*.*?(?:\*/|\Z))", re.DOTALL)
+_TRAILING_COMMA = re.compile(rf"{_STRING}|(,)(?=\s*[\]}}])", re.DOTALL)
 
 
 def _decode(content: bytes, encoding: str | None) -> str:
@@ -30,6 +36,19 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return entries
 
 
+def _blank(match: re.Match[str]) -> str:
+    return re.sub(r"[^\n]", " ", match[0]) if match[1] else match[0]
+
+
+def _parse(text: str) -> Any:
+    """JSON, with the comments and trailing commas that people type. Lines keep their numbers."""
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError:
+        plain = _TRAILING_COMMA.sub(_blank, _COMMENT.sub(_blank, text))
+        return json.loads(plain, object_pairs_hook=_without_repeats)
+
+
 def read(path: Path, encoding: str | None) -> Any:
     with path.open("rb") as file:
         content = file.read(MAX_FILE_BYTES + 1)
@@ -39,12 +58,11 @@ def read(path: Path, encoding: str | None) -> Any:
     if not text.strip():
         raise ModelError("The file is empty.")
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return _parse(text)
     except json.JSONDecodeError as error:
         near = text[max(error.pos - 20, 0) : error.pos + 20]
         raise ModelError(
-            f"Line {error.lineno}, column {error.colno}, is not JSON: {error.msg}, near {near!r}. "
-            "JSON has double quotes and decimal points, and no comments or trailing commas."
+            f"Line {error.lineno}, column {error.colno}, is not JSON: {error.msg}, near {near!r}."
         ) from None
     except RecursionError:
         raise ModelError("The brackets are nested too deeply for a model.") from None
