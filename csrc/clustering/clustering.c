@@ -67,6 +67,13 @@ void ra_clustering_extend(ra_clustering *clustering) {
     clustering->engine.trials = share;
 }
 
+bool ra_clustering_may_start(ra_clustering *clustering, size_t rank) {
+    size_t neighbours = (size_t)clustering->engine.options->neighbours;
+    return !clustering->sample.points[rank].searched &&
+           ra_is_locally_best(clustering->sample.tree, rank, clustering->radius, neighbours,
+                              clustering->distances);
+}
+
 ra_outcome ra_clustering_search_from(ra_clustering *clustering, size_t rank) {
     ra_sample_point *point = &clustering->sample.points[rank];
     point->searched = true;

@@ -34,7 +34,7 @@ typedef struct ra_clustering {
     size_t max_kept;    /* a sample that is extended keeps this many points, the best */
     size_t reduced;     /* the points in the sample's tree */
     double radius;      /* the critical distance */
-    double *distances;  /* room for ra_is_graph_minimum */
+    double *distances;  /* room for ra_is_locally_best */
 } ra_clustering;
 
 /* Refuses a sample that would not fit in memory. */
@@ -46,6 +46,10 @@ bool ra_clustering_init(ra_clustering *clustering, ra_run *run);
 
 /* Draws more points and reduces the sample. Sets the radius and the engine's trials to suit. */
 void ra_clustering_extend(ra_clustering *clustering);
+
+/* Whether the point has not been searched from, and has no better one within the radius or among
+ * as many neighbours as the options ask for. */
+bool ra_clustering_may_start(ra_clustering *clustering, size_t rank);
 
 ra_outcome ra_clustering_search_from(ra_clustering *clustering, size_t rank);
 

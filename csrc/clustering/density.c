@@ -96,7 +96,7 @@ static void visit_shells(density *state, size_t shells, ra_kd_search search) {
     double expected =
         (double)shells * clustering->engine.options->sigma * log((double)sample->drawn);
     search.reach = state->outer * (state->shape ? state->shape->stretch : 1);
-    search.effort = RA_KD_EFFORT + 16 * (size_t)expected;
+    search.extra_effort = 16 * (size_t)expected;
     search.data = state;
     ra_kd_search_at(sample->tree, state->seed, search);
 }

@@ -22,7 +22,7 @@ static double enlist(size_t rank, double distance, double reach, void *data) {
 }
 
 static ra_kd_search search_for_members(frontier *edge) {
-    return (ra_kd_search){ra_square(edge->clusters->clustering.radius), RA_KD_EFFORT, enlist, edge};
+    return (ra_kd_search){ra_square(edge->clusters->clustering.radius), enlist, edge, 0};
 }
 
 /* Equation 2.14: a point joins if it is within the critical distance of any member. */

@@ -46,7 +46,7 @@ static bool has_merged(const double *x, ra_value value, void *data) {
     ra_minima *minima = data;
     nearest_two nearest = {0, INFINITY, INFINITY};
     double reach = ra_square(CLEARANCE * minima->merge_radius);
-    reach = search_near(minima, x, (ra_kd_search){reach, RA_KD_EFFORT, keep_nearest_two, &nearest});
+    reach = search_near(minima, x, (ra_kd_search){reach, keep_nearest_two, &nearest, 0});
     if (ra_square(CLEARANCE) * nearest.first > reach) return false;
 
     /* Costs alone are compared: an infeasible iterate may be on its way to something better. */
@@ -123,7 +123,7 @@ static double stop_unless_worse(size_t id, double distance, double reach, void *
 
 bool ra_minimum_is_near(ra_minima *minima, const double *x, ra_value value, double radius) {
     rival point = {minima->known, value};
-    ra_kd_search search = {ra_square(radius), RA_KD_EFFORT, stop_unless_worse, &point};
+    ra_kd_search search = {ra_square(radius), stop_unless_worse, &point, 0};
     return search_near(minima, x, search) < 0;
 }
 

@@ -5,7 +5,6 @@
  * - Step 2 as printed starts a search where there is a point within the critical distance. As in
  *   the text around it, a search starts where there is no better point or minimum. */
 #include "clustering/clustering.h"
-#include "clustering/topograph.h"
 
 static const ra_option options[] = {
     RA_REDUCED_SAMPLE_OPTIONS(0.5),
@@ -16,13 +15,9 @@ static const ra_option options[] = {
 
 static bool starts_a_search(ra_clustering *clustering, size_t rank) {
     const ra_sample *sample = &clustering->sample;
-    const ra_sample_point *point = &sample->points[rank];
-    size_t neighbours = (size_t)clustering->engine.options->neighbours;
-    return !point->searched && !ra_is_linked(sample->tree, rank, clustering->radius) &&
-           !ra_minimum_is_near(&clustering->engine.minima, ra_sample_x(sample, rank), point->value,
-                               clustering->radius) &&
-           (neighbours == 0 ||
-            ra_is_graph_minimum(sample->tree, rank, neighbours, clustering->distances));
+    return ra_clustering_may_start(clustering, rank) &&
+           !ra_minimum_is_near(&clustering->engine.minima, ra_sample_x(sample, rank),
+                               sample->points[rank].value, clustering->radius);
 }
 
 static void search(ra_run *run) {

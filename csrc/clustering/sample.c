@@ -62,7 +62,7 @@ static double stop_at_any(size_t id, double distance, double reach, void *data) 
 
 /* Törn and Viitanen's threshold. The tree is free to serve, as it is filled anew after a draw. */
 static void keep_distance(ra_sample *sample, double *unit) {
-    ra_kd_search search = {ra_square(sample->spacing), RA_KD_EFFORT, stop_at_any, NULL};
+    ra_kd_search search = {.reach = ra_square(sample->spacing), .visit = stop_at_any};
     for (int k = 0; k < MAX_PASSED_OVER && ra_kd_search_at(sample->tree, unit, search) < 0; k++) {
         next_in_unit_cube(sample, unit);
     }

@@ -1,6 +1,8 @@
 /* Topographical multilevel single linkage (Ali 1994, section 2.3.2, the TMSL algorithm).
  *
  * Departures, beside those in clustering.c and two_phase.c:
+ * - Later samples grow, unless `growth` is 0. A sample of fixed size never resolves a basin that
+ *   lies next to a known minimum, however long the run.
  * - Once there are more minima than N, an iteration draws as many points as there are minima, which
  *   would otherwise crowd the sample out of the graph. */
 #include "clustering/clustering.h"
@@ -13,6 +15,8 @@ static const ra_option options[] = {
     RA_SIGMA_OPTION(0.5),
     RA_INTEGER(ra_two_phase_options, neighbours, 7, 1, 1000,
                "A graph minimum is better than this many nearest points", .tuning_range = {2, 20}),
+    RA_REAL(ra_two_phase_options, growth, 0.25, 0, 10,
+            "An iteration draws at least this share of all the points drawn before"),
     RA_FLAG(ra_two_phase_options, count_graph_minima, 0,
             "The stopping rules count graph minima, not sample points, and so stop much later"),
     {0},
@@ -20,29 +24,26 @@ static const ra_option options[] = {
 
 /* Step 1. Earlier samples live on only in the minima that they led to. */
 static void renew_sample(ra_clustering *clustering) {
+    const ra_two_phase_options *settings = clustering->engine.options;
     const ra_minima *minima = &clustering->engine.minima;
     ra_sample *sample = &clustering->sample;
     for (size_t k = 0; k < minima->count; k++) {
         ra_sample_add(sample, ra_minimum_x(minima, k), minima->known[k].value, true);
     }
-    ra_sample_draw(sample, ra_max_size(clustering->sample_size, minima->count));
+    double grown = ra_min(settings->growth * (double)sample->drawn, (double)clustering->max_kept);
+    size_t least = ra_max_size(clustering->sample_size, minima->count);
+    ra_sample_draw(sample, ra_max_size(least, (size_t)grown));
     clustering->reduced = ra_sample_reduce(sample, sample->count);
-    clustering->radius =
-        ra_critical_distance(sample->run->box.n, sample->drawn, clustering->engine.options->sigma);
+    clustering->radius = ra_critical_distance(sample->run->box.n, sample->drawn, settings->sigma);
 }
 
-/* Steps 2 and 3. The critical distance is the cheaper test, so it comes first where it can. */
-static bool starts_a_search(ra_clustering *clustering, size_t rank) {
-    const ra_two_phase_options *settings = clustering->engine.options;
-    ra_kd_tree *tree = clustering->sample.tree;
-    bool may_start =
-        !clustering->sample.points[rank].searched && !ra_is_linked(tree, rank, clustering->radius);
-    if (!may_start && !settings->count_graph_minima) return false;
-    if (!ra_is_graph_minimum(tree, rank, (size_t)settings->neighbours, clustering->distances)) {
-        return false;
+static size_t count_graph_minima(ra_clustering *clustering) {
+    size_t neighbours = (size_t)clustering->engine.options->neighbours, count = 0;
+    for (size_t rank = 0; rank < clustering->reduced; rank++) {
+        count +=
+            ra_is_graph_minimum(clustering->sample.tree, rank, neighbours, clustering->distances);
     }
-    if (settings->count_graph_minima) clustering->engine.trials++;
-    return may_start;
+    return count;
 }
 
 static void search(ra_run *run) {
@@ -51,9 +52,14 @@ static void search(ra_run *run) {
     if (!ra_clustering_init(&clustering, run)) return;
     do {
         renew_sample(&clustering);
-        if (!settings->count_graph_minima) clustering.engine.trials = clustering.sample.drawn;
+        if (settings->count_graph_minima) {
+            clustering.engine.trials += count_graph_minima(&clustering);
+        } else {
+            clustering.engine.trials = clustering.sample.drawn;
+        }
         for (size_t rank = 0; rank < clustering.reduced && ra_running(run); rank++) {
-            if (starts_a_search(&clustering, rank)) ra_clustering_search_from(&clustering, rank);
+            if (ra_clustering_may_start(&clustering, rank))
+                ra_clustering_search_from(&clustering, rank);
         }
         ra_sample_truncate(&clustering.sample, 0);
     } while (ra_two_phase_goes_on(&clustering.engine));

@@ -1,7 +1,7 @@
-/* The tests that choose starts for local searches (Ali 1994, sections 2.3.1 and 2.3.2).
+/* The test that chooses starts for local searches (Ali 1994, sections 2.3.1 and 2.3.2).
  *
- * They need only a tree of points that were added best first, so that a point's number is its rank.
- * In many dimensions they may overlook a neighbour: see RA_KD_EFFORT. */
+ * It needs only a tree of points that were added best first, so that a point's number is its rank.
+ * In many dimensions it may overlook a neighbour: see kd_tree.h. */
 #ifndef RA_TOPOGRAPH_H
 #define RA_TOPOGRAPH_H
 
@@ -11,10 +11,15 @@
  */
 double ra_critical_distance(size_t n, size_t drawn, double sigma);
 
-/* Whether a better point lies within `radius`. */
-bool ra_is_linked(ra_kd_tree *tree, size_t rank, double radius);
+/* Whether no better point lies within `radius` or among the nearest `neighbours`. Either may be 0:
+ * the radius alone is the test of MSL, and the neighbours alone make a graph minimum. `distances`
+ * is room for one number for each neighbour. */
+bool ra_is_locally_best(ra_kd_tree *tree, size_t rank, double radius, size_t neighbours,
+                        double *distances);
 
-/* Whether the nearest `neighbours` points are all worse. `distances` is room for that many. */
-bool ra_is_graph_minimum(ra_kd_tree *tree, size_t rank, size_t neighbours, double *distances);
+static inline bool ra_is_graph_minimum(ra_kd_tree *tree, size_t rank, size_t neighbours,
+                                       double *distances) {
+    return ra_is_locally_best(tree, rank, 0, neighbours, distances);
+}
 
 #endif

@@ -6,7 +6,6 @@
  * - The algorithm is one pass. It is repeated on fresh samples while a stopping rule or the user's
  *   limit asks for more. */
 #include "clustering/clustering.h"
-#include "clustering/topograph.h"
 
 static const ra_option options[] = {
     RA_TWO_PHASE_OPTIONS(1, 0.02),
@@ -26,11 +25,7 @@ static void search_from_graph_minima(ra_clustering *clustering) {
     size_t count = ra_sample_reduce(sample, sample->count);
     int64_t starts = 0;
     for (size_t rank = 0; rank < count && ra_running(sample->run); rank++) {
-        if (sample->points[rank].searched ||
-            !ra_is_graph_minimum(sample->tree, rank, (size_t)settings->neighbours,
-                                 clustering->distances)) {
-            continue;
-        }
+        if (!ra_clustering_may_start(clustering, rank)) continue;
         ra_clustering_search_from(clustering, rank);
         if (++starts == settings->max_starts) return;
     }

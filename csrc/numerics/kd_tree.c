@@ -12,6 +12,7 @@
 #include "numerics/scalar.h"
 
 enum { LEAF = 16, QUAD = 4, MAX_TREES = 32 };
+enum { LEAST_EFFORT = 64, EFFORT_IN_NUMBERS = 4096 };
 
 /* Rows are padded with zeros to whole quads, which all instruction sets sum alike. */
 typedef float quad __attribute__((vector_size(4 * QUAD), aligned(4), may_alias));
@@ -157,17 +158,34 @@ static void take_in_new_points(ra_kd_tree *tree) {
 
 /* ---- Searching ------------------------------------------------------------------------------- */
 
+/* Four rows at once share the loop and the summing across lanes. Rows past `last` repeat it. */
+static quad distances_of_four(const ra_kd_tree *tree, size_t first, size_t last) {
+    const quad *centre = (const quad *)tree->centre, *points[QUAD];
+    quad sums[QUAD] = {0}, distances = {0};
+    for (size_t j = 0; j < QUAD; j++) {
+        points[j] = (const quad *)row_at(tree, ra_min_size(first + j, last));
+    }
+    for (size_t k = 0; k < tree->width / QUAD; k++) {
+        for (size_t j = 0; j < QUAD; j++) {
+            quad offset = points[j][k] - centre[k];
+            sums[j] += offset * offset;
+        }
+    }
+    for (size_t k = 0; k < QUAD; k++) {
+        distances += (quad){sums[0][k], sums[1][k], sums[2][k], sums[3][k]};
+    }
+    return distances;
+}
+
 static void scan_leaf(ra_kd_tree *tree, size_t begin, size_t end) {
-    const quad *centre = (const quad *)tree->centre, *point = (const quad *)row_at(tree, begin);
-    const size_t quads = tree->width / QUAD;
     ra_kd_search *search = &tree->search;
-    for (size_t row = begin; row < end; row++, point += quads) {
-        quad sums = {0};
-        for (size_t k = 0; k < quads; k++) sums += (point[k] - centre[k]) * (point[k] - centre[k]);
-        double distance = (sums[0] + sums[2]) + (sums[1] + sums[3]);
-        if (distance > search->reach) continue;
-        search->reach = search->visit(tree->id_of_row[row], distance, search->reach, search->data);
-        if (search->reach < 0) return;
+    for (size_t first = begin; first < end && search->reach >= 0; first += QUAD) {
+        quad distances = distances_of_four(tree, first, end - 1);
+        for (size_t j = 0; j < QUAD; j++) {
+            if (distances[j] > search->reach || first + j >= end) continue;
+            size_t id = tree->id_of_row[first + j];
+            search->reach = search->visit(id, distances[j], search->reach, search->data);
+        }
     }
     tree->effort_left -= ra_min_size(end - begin, tree->effort_left);
 }
@@ -193,10 +211,11 @@ static void descend(ra_kd_tree *tree, size_t begin, size_t end, double cell_dist
 static double search_from_centre(ra_kd_tree *tree, ra_kd_search search) {
     take_in_new_points(tree);
     tree->search = search;
+    size_t effort = ra_max_size(LEAST_EFFORT, EFFORT_IN_NUMBERS / tree->n) + search.extra_effort;
     for (size_t k = 0; k <= tree->trees; k++) {
         size_t begin = tree->first_row[k];
         size_t end = k < tree->trees ? tree->first_row[k + 1] : tree->count;
-        tree->effort_left = search.effort;
+        tree->effort_left = effort;
         if (begin < end) descend(tree, begin, end, 0);
     }
     return tree->search.reach;

@@ -10,16 +10,16 @@
 typedef struct ra_kd_tree ra_kd_tree;
 
 /* Beyond about ten dimensions no tree prunes much, and an exact search looks at nearly every point.
- * This effort keeps it exact in small sets and in few dimensions, and cheap everywhere. */
-enum { RA_KD_EFFORT = 512 };
-
+ * So a search goes through the nearer cells first, and gives up after max(64, 4096 / n) points.
+ * That leaves it exact in small sets and in few dimensions, and cheap everywhere. */
 typedef struct ra_kd_search {
-    double reach;  /* points at up to this squared distance are visited */
-    size_t effort; /* about how many points to look at, nearer cells first, before giving up */
+    double reach; /* points at up to this squared distance are visited */
 
     /* Returns the reach from here on: no more than before, and negative to end the search. */
     double (*visit)(size_t id, double squared_distance, double reach, void *data);
     void *data;
+
+    size_t extra_effort; /* further points to look at, where many visits are expected */
 } ra_kd_search;
 
 /* NULL if memory runs out. The tree grows in the arena, which must outlive it. */

@@ -39,7 +39,8 @@ ra_halton *ra_halton_new(size_t n, ra_random *scrambler, ra_arena *arena) {
         if ((base - 1) >> bits) bits++;
         axes[i] = (axis){.base = base, .bits = bits};
         if (!scrambler) continue;
-        axes[i].key = (uint64_t)(ra_uniform(scrambler) * 0x1p52) | 1;
+        uint64_t key = (uint64_t)(ra_uniform(scrambler) * 0x1p52) | 1;
+        axes[i].key = base > 2 ? key : 0; /* one digit other than 0 has nowhere to go */
         axes[i].shift = ra_uniform(scrambler);
     }
     return halton;
