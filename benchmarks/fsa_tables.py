@@ -98,9 +98,10 @@ def beside_the_paper(setting: str) -> None:
         keywords = SETTINGS[setting](problem)
         results = [minimize(problem, method="fsa", rng=seed, **keywords) for seed in SEEDS]
         cells, as_low, as_cheap = compare(name, results)
-        rows.append([name, *cells, "yes" if as_low else "no"])
+        iterations = round(fmean(result.nit for result in results))
+        rows.append([name, *cells, iterations, "yes" if as_low else "no"])
         verdicts.append((as_low, as_cheap, as_low and as_cheap))
-    header = ["problem", "best", "mean", "worst", "cost calls", "constraint calls", "mean as low"]
+    header = ["problem", "best", "mean", "worst", "nfev", "ncev", "nit", "mean as low"]
     print_table(f"{setting}: {len(SEEDS)} seeds, with the paper in italics", header, rows)
     low, cheap, both = np.sum(verdicts, axis=0)
     print(f"\nOf {len(PAPER)}: mean as low on {low}, both counts as low on {cheap}, all on {both}.")

@@ -7,6 +7,8 @@
  * - A trial that the box or rounding leaves at the current point counts as a rejection.
  * - A chain that has cooled moves on to a diverse point, as their section 3 says; step 2.6 would
  *   end the stage with points unused.
+ * - Re-annealing forgets f^F with the rest of the filter, so a new chain may enter any feasible
+ *   region.
  * - The second trial lies between the current point and the first, as their text says and (6) does
  *   not.
  * - The search begins at x0 if there is one. Under a budget, each stage leaves a share to the next,
@@ -164,6 +166,7 @@ static void explore(ra_fsa *fsa) {
         fsa->temperature = initial_temperature(fsa);
         if (isnan(fsa->best_temperature)) fsa->best_temperature = fsa->temperature;
         keep_if_best(fsa, fsa->current);
+        ra_fsa_drop_visited(fsa);
         ra_fsa_filter_clear(&fsa->filter);
         double final_temperature =
             ra_min(options->final_temperature, options->temperature_ratio * fsa->temperature);
