@@ -72,14 +72,20 @@ def test_the_initial_temperature_gives_about_the_acceptance_asked_for(share):
     assert accepted == pytest.approx(share, abs=0.06)
 
 
-def test_a_chain_accepts_as_the_boltzmann_distribution_requires():
+@pytest.mark.parametrize("batch", [1, 50])
+def test_a_chain_accepts_as_the_boltzmann_distribution_requires(batch):
     # Half of the box costs 1 more. Only a move up to it can fail, and the chain is in the lower
     # half for 1 / (1 + p) of its time.
     options = ALTERNATIVE_A | ENDLESS | {"schedule": "constant", "initial_temperature": 0.8}
-    result = anneal(lambda x: float(x[0] > 0.5), options, max_evals=20_000)
+    result = anneal(lambda x: float(x[0] > 0.5), options | {"batch": batch}, max_evals=20_000)
     p = math.exp(-1 / 0.8)
     rejected = 1 - result.details["accepted"] / result.details["generated"]
     assert rejected == pytest.approx((1 - p) / (1 + p) / 2, abs=0.015)
+
+
+def test_uniform_points_are_evaluated_a_batch_at_a_time(annealer):
+    result = anneal(sphere, ALTERNATIVE_A | {"batch": 64}, annealer, jac=np.zeros_like)
+    assert result.nfev == 1 + 64 * math.ceil(result.details["generated"] / 64)
 
 
 def test_alternative_a_is_uniform_and_takes_no_gradient():

@@ -3,6 +3,7 @@
  *   chains in a row.
  * - Cold descents have 20 iterations, not 2, and cold is a share of the initial temperature alone.
  * Others:
+ * - Uniform points fill the box, as in equation 3.50. Those of appendix 3A lie on its diagonal.
  * - A descent is not repeated from a point where it has led nowhere.
  * - The stopping rule counts a fall of temperature as a halving at most. Otherwise one chain with a
  *   single acceptance, whose deviation is 0, would meet it.
@@ -25,10 +26,18 @@ void ra_sa_copy(const ra_sa *sa, const ra_sa_point *source, ra_sa_point *target)
     target->settled = source->settled;
 }
 
-static void draw_uniform(ra_run *run, ra_sa_point *point) {
-    ra_box_sample(&run->box, &run->random, point->x);
-    point->value = ra_evaluate(run, point->x, NULL);
-    point->settled = false;
+static void draw_uniform(ra_sa *sa, ra_sa_point *point) {
+    ra_run *run = sa->run;
+    size_t n = run->box.n;
+    if (sa->ahead.next == sa->ahead.size) {
+        for (size_t k = 0; k < sa->ahead.size; k++) {
+            ra_box_sample(&run->box, &run->random, sa->ahead.x + k * n);
+        }
+        ra_evaluate_batch(run, sa->ahead.size, sa->ahead.x, sa->ahead.values, NULL);
+        sa->ahead.next = 0;
+    }
+    size_t k = sa->ahead.next++;
+    ra_sa_copy(sa, &(ra_sa_point){sa->ahead.x + k * n, sa->ahead.values[k]}, point);
 }
 
 static void descend(ra_sa *sa, ra_sa_point *point, bool cold) {
@@ -58,7 +67,7 @@ void ra_sa_generate(ra_sa *sa) {
         ra_sa_copy(sa, &sa->current, &sa->trial);
         descend(sa, &sa->trial, is_cold(sa));
     } else {
-        draw_uniform(run, &sa->trial);
+        draw_uniform(sa, &sa->trial);
     }
 }
 
@@ -127,9 +136,10 @@ static bool is_frozen(const ra_sa *sa, double smoothed_mean) {
 
 bool ra_sa_close_chain(ra_sa *sa, double next_temperature) {
     double mean = sa->moments.count ? sa->moments.mean : sa->current.value.cost;
+    /* Until a chain is feasible its costs set no scale, and it counts as frozen. */
     if (sa->chains == 0 || isnan(sa->first_mean)) sa->first_mean = sa->last_mean = mean;
     double smoothed_mean = 0.75 * mean + 0.25 * sa->last_mean;
-    if (!sa->current.value.feasible) sa->first_mean = NAN; /* its cost says nothing */
+    if (!sa->current.value.feasible) sa->first_mean = NAN;
     bool frozen = sa->chains > 0 && (!sa->current.value.feasible || is_frozen(sa, smoothed_mean));
 
     sa->frozen_chains = frozen ? sa->frozen_chains + 1 : 0;
@@ -150,7 +160,7 @@ static void begin_round(ra_sa *sa, bool first) {
     ra_sa_point *current = &sa->current;
     ra_copy(run->box.n, run->start, current->x);
     *current = (ra_sa_point){current->x, first ? run->start_value : RA_INVALID};
-    while (!ra_valid(current->value) && ra_running(run)) draw_uniform(run, current);
+    while (!ra_valid(current->value) && ra_running(run)) draw_uniform(sa, current);
     if (run->m && !current->value.feasible) {
         ra_find_feasible(sa->local, current->x, &current->value);
     }
@@ -170,7 +180,7 @@ static void report(void *state) {
 
 void ra_sa_search(ra_run *run, void (*anneal)(ra_sa *sa)) {
     const ra_sa_options *options = run->options;
-    size_t n = run->box.n;
+    size_t n = run->box.n, batch = (size_t)options->batch;
     ra_sa sa = {
         .run = run,
         .options = options,
@@ -179,6 +189,8 @@ void ra_sa_search(ra_run *run, void (*anneal)(ra_sa *sa)) {
                                                                   : (size_t)options->chain_length,
         .current.x = RA_NEW(&run->arena, double, n),
         .trial.x = RA_NEW(&run->arena, double, n),
+        .ahead = {batch, batch, RA_NEW(&run->arena, double, batch *n),
+                  RA_NEW(&run->arena, ra_value, batch)},
     };
     if (!ra_running(run)) return;
     run->reporter = report;
@@ -191,7 +203,7 @@ void ra_sa_search(ra_run *run, void (*anneal)(ra_sa *sa)) {
 
     report(&sa);
     run->reporter_state = NULL;
-    if (sa.current.value.feasible) {
+    if (ra_best(run, NULL).feasible) {
         ra_finish(run, RA_CONVERGED, "The mean cost no longer falls with the temperature.");
     } else {
         ra_finish(run, RA_STALLED, "The chains reached no feasible point.");

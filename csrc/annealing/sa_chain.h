@@ -10,7 +10,7 @@ typedef struct ra_sa_options {
     double descent_probability, cold_temperature;
     int64_t descent_iterations;
     double initial_temperature, initial_acceptance;
-    int64_t chain_length;
+    int64_t chain_length, batch;
     double stop_tol;
     int stop_scale;
     int64_t stop_chains, patience;
@@ -35,6 +35,8 @@ extern const char *const ra_sa_stop_scales[];
                 "The share of trials to accept at first", .tuning_range = {0.5, 0.95}),            \
         RA_INTEGER(ra_sa_options, chain_length, RA_UNSET, 1, 1e9,                                  \
                    "Trials at each temperature; unset, 10n"),                                      \
+        RA_INTEGER(ra_sa_options, batch, 1, 1, 4096,                                               \
+                   "Uniform points drawn ahead and evaluated together"),                           \
         RA_REAL(ra_sa_options, stop_tol, 1e-6, 0, 1,                                               \
                 "A chain is frozen if its mean cost changes with log temperature by less than "    \
                 "this share of stop_scale"),                                                       \
@@ -61,6 +63,13 @@ typedef struct ra_sa {
     ra_local *local;
     size_t chain_length;
     ra_sa_point current, trial;
+
+    /* Uniform points do not depend on the chain, so a batch of them can be evaluated ahead. */
+    struct {
+        size_t size, next;
+        double *x;
+        ra_value *values;
+    } ahead;
 
     double initial_temperature, temperature;
     ra_sa_moments moments;

@@ -123,7 +123,7 @@ static void propose(ra_crs *crs, double *primary, double *secondary) {
 }
 
 /* Each coordinate of the best point steps away from the failed trial, by a random share of their
- * distance. */
+ * distance: the "local mutation" that NLopt's CRS2 also has. */
 static void mutate_best(ra_crs *crs, const double *failed, double *mutant) {
     const ra_crs_population *population = &crs->population;
     const double *best = ra_crs_row(population, 0);
