@@ -5,6 +5,7 @@ from ._builder import Builder
 from ._drawing import draw
 from ._entries import ModelError
 from ._model import Model, load, names
+from ._optimum import Outcome
 from ._problem import StructureProblem
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Limit",
     "Model",
     "ModelError",
+    "Outcome",
     "StructureProblem",
     "draw",
     "load",

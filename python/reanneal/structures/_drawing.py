@@ -27,7 +27,7 @@ def _add_lines(ax: Any, segments: Floats, widths: Floats, colour: str, label: st
         lines = _matplotlib("mpl_toolkits.mplot3d.art3d").Line3DCollection
     else:
         lines = _matplotlib("matplotlib.collections").LineCollection
-    ax.add_collection(lines(segments, linewidths=widths, color=colour, capstyle="round"))
+    ax.add_collection(lines(segments, linewidths=widths, color=colour, capstyle="round", gid=label))
     ax.plot(*[[]] * segments.shape[-1], color=colour, linewidth=3, label=label)  # for the legend
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Collection, Mapping
 from difflib import get_close_matches
-from math import isfinite
 from numbers import Integral, Real
 from typing import Any, NoReturn
 
@@ -12,6 +11,8 @@ import numpy as np
 from .._arguments import shown
 
 Id = int | str
+
+_LARGEST = 1e30  # so that no response can overflow
 
 # A number in quotes, as spreadsheets export it, unless its point could part the thousands.
 _QUOTED_NUMBER = re.compile(r"(?![-+]?[1-9]\d{0,2}\.\d{3}$)[-+]?\d+(\.\d*)?([eE][-+]?\d+)?")
@@ -80,19 +81,16 @@ class Entry:
             value = float(value)
         if not isinstance(value, Real) or isinstance(value, bool):
             self.refuse("give a plain number" + ", without quotes" * isinstance(value, str))
-        try:
-            if isfinite(value):
-                return float(value)
-        except OverflowError:
-            pass
-        self.refuse("give a finite number")
+        if not (value <= _LARGEST and -value <= _LARGEST):
+            self.refuse(f"give a finite number, of size {_LARGEST} at most")
+        return float(value)
 
     def numbers(self, count: int | None = None) -> list[float]:
         return [item.number() for item in self.items(count)]
 
     def positive(self) -> float:
-        if self.number() <= 0:
-            self.refuse("give a number above 0")
+        if self.number() < 1 / _LARGEST:
+            self.refuse(f"give a positive number, {1 / _LARGEST:g} or more")
         return self.number()
 
     def text(self) -> str:

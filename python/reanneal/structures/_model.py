@@ -18,6 +18,7 @@ from .._ffi import Floats
 from . import _files, _schema
 from ._analysis import Analysis
 from ._entries import Entry, Id, ModelError, suggestion
+from ._optimum import Outcome, optimize
 from ._problem import StructureProblem, problem_of
 from ._schema import Plain
 from ._structure import AXES, Coding, Structure
@@ -173,6 +174,15 @@ class Model:
         """
         problem = problem_of(self, Coding(logarithmic, by_index=True))
         return problem if start is None else replace(problem, x0=problem.point(self._start(start)))
+
+    def optimize(self, x0: Design = None, **keywords: Any) -> Outcome:
+        """Find the lightest design within the limits.
+
+        It takes the keywords of `minimize`, with `x0` a design and `target` a weight. The search
+        is in the logarithms of the sizes, with exact derivatives. Stock sizes are first left free,
+        and then chosen near the best free ones; `method` and `options` are for the first step.
+        """
+        return optimize(self, self._start(x0), keywords)
 
 
 def names() -> list[str]:
