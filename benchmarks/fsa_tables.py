@@ -104,7 +104,7 @@ def beside_the_paper(setting: str) -> None:
     header = ["problem", "best", "mean", "worst", "nfev", "ncev", "nit", "mean as low"]
     print_table(f"{setting}: {len(SEEDS)} seeds, with the paper in italics", header, rows)
     low, cheap, both = np.sum(verdicts, axis=0)
-    print(f"\nOf {len(PAPER)}: mean as low on {low}, both counts as low on {cheap}, all on {both}.")
+    print(f"\nThe mean is as low on {low} problems, nfev and ncev on {cheap}, and all on {both}.")
 
 
 def feasible_rows() -> Iterator[list[object]]:
