@@ -6,8 +6,8 @@
 
 typedef struct ra_sqp ra_sqp;
 
-/* Workspace for any number of searches, in the run's arena: about 3 n (n + m) numbers. NULL halts
- * the run. */
+/* Workspace for any number of searches, in the run's arena: about 3 n (n + m) numbers, and up to 4
+ * MB of past slopes. NULL halts the run. */
 ra_sqp *ra_sqp_new(ra_run *run);
 
 /* As ra_local_search, with the tolerance and max_iterations given. Integer variables stay as they

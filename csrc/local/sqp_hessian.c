@@ -1,11 +1,8 @@
 #include "local/sqp_hessian.h"
 
-#include <math.h>
-
-#include "numerics/scalar.h"
 #include "numerics/vector.h"
 
-enum { LEAST_STEPS = 10, MOST_STEPS = 60, MOST_NUMBERS = 1 << 19 };
+enum { LEAST_STEPS = 10, MOST_STEPS = 80, MOST_NUMBERS = 1 << 19 };
 
 /* A step leaves at least this share of the curvature along it (Powell 1978). */
 #define DAMPING 0.2
@@ -18,13 +15,13 @@ ra_sqp_hessian ra_sqp_hessian_new(ra_arena *arena, ra_qp *qp) {
     size_t parts = capacity * qp->m * stride <= MOST_NUMBERS ? 1 + qp->m : 1;
     return (ra_sqp_hessian){.qp = qp,
                             .capacity = capacity,
-                            .steps = RA_NEW(arena, double, stride *capacity),
+                            .steps = ra_rows_new(arena, capacity, stride),
                             .changes = RA_NEW(arena, double, stride * capacity * parts),
                             .parts = parts,
-                            .metric = RA_NEW(arena, double, stride),
-                            .change = RA_NEW(arena, double, stride),
-                            .product = RA_NEW(arena, double, stride),
-                            .spare = RA_NEW(arena, double, stride)};
+                            .metric = ra_rows_new(arena, 1, stride),
+                            .change = ra_rows_new(arena, 1, stride),
+                            .product = ra_rows_new(arena, 1, stride),
+                            .spare = ra_rows_new(arena, 1, stride)};
 }
 
 static double *step_at(const ra_sqp_hessian *hessian, size_t k) {
@@ -50,17 +47,14 @@ static void find_change(ra_sqp_hessian *hessian, size_t k, const double *multipl
     hessian->qp->kernels->accumulate(&of_rows, multipliers, hessian->change);
 }
 
-/* Sizes the first guess by the latest step, in a way that negative curvature cannot upset. */
+/* Sizes the first guess by the curvature along the latest step (Oren and Luenberger 1974). */
 static void rescale(ra_sqp_hessian *hessian, const double *multipliers) {
+    size_t n = hessian->qp->n;
     const double *step = step_at(hessian, hessian->count - 1);
     find_change(hessian, hessian->count - 1, multipliers);
-    double steps = 0, changes = 0;
-    for (size_t i = 0; i < hessian->qp->n; i++) {
-        if (step[i] == 0) continue; /* what happens across a bound is beside the point */
-        steps += ra_square(step[i]) * hessian->metric[i];
-        changes += ra_square(hessian->change[i]) / hessian->metric[i];
-    }
-    double scale = sqrt(changes / steps);
+    double guessed = 0;
+    for (size_t i = 0; i < n; i++) guessed += ra_square(step[i]) * hessian->metric[i];
+    double scale = fabs(ra_dot(n, step, hessian->change)) / guessed;
     if (isfinite(scale)) hessian->scale = ra_max(scale, SOFTENING * hessian->scale);
 }
 

@@ -1,13 +1,18 @@
 /* The problem as the SQP search sees it: values and scaled slopes for the goal in hand. */
 #include "local/sqp_state.h"
-#include "numerics/vector.h"
 
-/* Slopes by differences are good to about this share of their row. */
+/* Slopes are good to about these shares of their row. */
 #define DIFFERENCE_ACCURACY 1e-7
 #define EXACT_ACCURACY 1e-12
 
 /* Over fewer steps of forward differences than this, a change in slope is mostly noise. */
 #define LEAST_TELLING_REACH 10
+
+/* Only a row within this distance of holding with equality gets a margin. */
+#define NEAR 1e-3
+
+/* Wide vectors slow some processors' clocks, which pays only from about this many variables. */
+enum { LEAST_WIDE_VARIABLES = 32 };
 
 static ra_sqp_point new_point(ra_run *run, ra_sqp_goal goal, size_t rows) {
     ra_sqp_point point = {.x = RA_NEW(&run->arena, double, run->box.n),
@@ -20,7 +25,7 @@ ra_sqp *ra_sqp_open(ra_run *run, ra_sqp_goal goal) {
     ra_arena *arena = &run->arena;
     bool has_ceiling = goal == RA_SQP_LEAST_VIOLATION;
     size_t n = run->box.n, rows = run->m + (has_ceiling ? run->equalities : 0);
-    ra_isa isa = run->isa == RA_AVX512 && n < 32 ? RA_AVX2 : run->isa; /* spares the clock speed */
+    ra_isa isa = run->isa == RA_AVX512 && n < LEAST_WIDE_VARIABLES ? RA_AVX2 : run->isa;
     ra_sqp *sqp = RA_NEW(arena, ra_sqp, 1);
     ra_qp *qp = ra_qp_new(arena, isa, n + has_ceiling, rows);
     if (!sqp || !qp) return NULL;
@@ -42,8 +47,9 @@ ra_sqp *ra_sqp_open(ra_run *run, ra_sqp_goal goal) {
                     .multipliers = RA_NEW(arena, double, rows),
                     .weights = RA_NEW(arena, double, rows),
                     .step = RA_NEW(arena, double, qp->stride),
+                    .posed_values = RA_NEW(arena, double, rows),
                     .taken = RA_NEW(arena, double, qp->stride),
-                    .posed_values = RA_NEW(arena, double, rows)};
+                    .boosts = RA_NEW(arena, double, rows)};
     return arena->failed ? NULL : sqp;
 }
 
@@ -52,8 +58,7 @@ ra_sqp *ra_sqp_open(ra_run *run, ra_sqp_goal goal) {
 static void interpret(ra_sqp *sqp, ra_sqp_point *point) {
     size_t m = sqp->run->m;
     for (size_t j = 0; j < m; j++) {
-        if (!(point->g[j] < INFINITY)) point->value = RA_INVALID;
-        point->g[j] = ra_max(point->g[j], -DBL_MAX / 4);
+        if (isnan(point->g[j])) point->value = RA_INVALID;
     }
     point->objective = point->value.cost;
     if (sqp->goal == RA_SQP_LEAST_VIOLATION) {
@@ -76,32 +81,37 @@ void ra_sqp_evaluate(ra_sqp *sqp, ra_sqp_point *point) {
     interpret(sqp, point);
 }
 
-bool ra_sqp_start(ra_sqp *sqp, ra_sqp_goal goal, const double *x, ra_value value) {
+bool ra_sqp_start(ra_sqp *sqp, ra_sqp_goal goal, const double *x, ra_value *value) {
     ra_run *run = sqp->run;
     ra_sqp_point *here = &sqp->here;
     ra_qp_forget(sqp->qp);
     ra_fill(sqp->qp->m, 0, sqp->multipliers);
     ra_fill(sqp->qp->m, 0, sqp->weights);
-    ra_fill(sqp->qp->m, 0, sqp->margins);
     ra_fill(sqp->qp->m, 0, sqp->row_units);
-    sqp->hessian.count = 0;
     sqp->goal = goal;
     sqp->wary = goal == RA_SQP_FEASIBILITY || (goal == RA_SQP_LEAST_COST && run->feasible_only);
-    sqp->central = sqp->has_gradient = false;
+    sqp->abandoned = false;
     sqp->unit = 0;
-    sqp->radius = 1;
     sqp->best_value = RA_INVALID;
 
     ra_copy(run->box.n, x, here->x);
-    if (isnan(value.cost)) {
+    if (isnan(value->cost)) {
         ra_sqp_evaluate(sqp, here);
-    } else {
-        here->value = value;
-        if (run->m && ra_valid(value))
-            ra_evaluate_parts(run, RA_CONSTRAINTS, 1, x, &value, here->g);
+        *value = here->value;
+    } else if (ra_valid(*value)) {
+        if (run->m) ra_evaluate_parts(run, RA_CONSTRAINTS, 1, x, &here->value, here->g);
+        here->value = *value;
         interpret(sqp, here);
     }
-    return ra_valid(here->value) && ra_running(run);
+    return ra_valid(sqp->best_value);
+}
+
+void ra_sqp_deliver(const ra_sqp *sqp, double *x, ra_value *value) {
+    if (!ra_better(sqp->best_value, *value)) return;
+    ra_value whole = ra_complete(sqp->run, sqp->best, sqp->best_value);
+    if (!ra_valid(whole)) return;
+    ra_copy(sqp->run->box.n, sqp->best, x);
+    *value = whole;
 }
 
 /* Whether probes of the cost have to be feasible. */
@@ -120,23 +130,45 @@ bool ra_sqp_is_settled(const ra_sqp *sqp, const ra_sqp_point *point) {
 
 /* ---- Slopes ---------------------------------------------------------------------------------- */
 
-/* No margin makes room beside an equality, so its probes are kept short instead. */
-static void choose_probes(ra_sqp *sqp) {
-    const ra_run *run = sqp->run;
-    const ra_qp *qp = sqp->qp;
-    size_t equalities = probes_are_confined(sqp) ? qp->equalities : 0;
-    for (size_t i = 0; i < run->box.n; i++) {
-        double probe = ra_difference_step(&run->box, i, sqp->here.x[i], sqp->central);
-        double least = probe / 1000;
-        for (size_t j = 0; j < equalities; j++) {
-            double slope = fabs(qp->normals[j * qp->stride + i]) * sqp->row_units[j];
-            if (probe * slope > run->constraint_tol / 2) probe = run->constraint_tol / (2 * slope);
-        }
-        sqp->probes[i] = run->box.integer[i] ? 0 : ra_max(probe, least);
+double ra_sqp_reach(const ra_sqp *sqp, const double *step) {
+    const ra_box *box = &sqp->run->box;
+    double reach = 0;
+    for (size_t i = 0; i < box->n; i++) {
+        reach = ra_max(fabs(step[i]) / ra_difference_step(box, i, sqp->here.x[i], false), reach);
     }
+    return reach;
 }
 
-/* Adds `sign` times the programme's slopes to a step's changes. */
+/* Confined probes are cut short, by the last slopes, to fit the tolerance of the rows near by. An
+ * equality leaves no other way, so for it they are cut further. */
+static double confine(const ra_sqp *sqp, size_t i, double probe) {
+    const ra_qp *qp = sqp->qp;
+    double confined = probe;
+    for (size_t j = 0; j < qp->m; j++) {
+        double slope = fabs(qp->normals[j * qp->stride + i]) * sqp->row_units[j];
+        if (slope == 0 || sqp->here.g[j] < -NEAR * sqp->row_units[j]) continue;
+        double least = probe / (j < qp->equalities ? 1000 : 30);
+        confined = ra_min(ra_max(sqp->run->constraint_tol / (4 * slope), least), confined);
+    }
+    return confined;
+}
+
+static bool differentiate(ra_sqp *sqp, bool for_cost) {
+    const ra_box *box = &sqp->run->box;
+    const ra_sqp_point *here = &sqp->here;
+    bool confined = probes_are_confined(sqp);
+    for (size_t i = 0; i < box->n; i++) {
+        double probe = ra_difference_step(box, i, here->x[i], sqp->doubtful && !confined);
+        sqp->probes[i] = confined ? confine(sqp, i, probe) : probe;
+    }
+    ra_slopes wanted = {.gradient = for_cost ? sqp->slopes : NULL,
+                        .jacobian = sqp->slopes + box->n,
+                        .central = sqp->doubtful,
+                        .steps = sqp->probes};
+    return ra_differentiate(sqp->differences, here->x, here->value.cost, here->g, wanted);
+}
+
+/* Adds `sign` times the slopes in hand to a step's changes. */
 static void add_slopes(const ra_sqp *sqp, double sign, double *changes) {
     const ra_qp *qp = sqp->qp;
     bool apart = sqp->hessian.parts > 1;
@@ -163,67 +195,66 @@ static void take_gradient(ra_sqp *sqp) {
     }
 }
 
+/* Where the tolerance is less than a row's rounding error, or than a confined probe needs, steps
+ * must aim inside. */
+static void choose_margin(ra_sqp *sqp, size_t j, const double *slopes) {
+    const ra_run *run = sqp->run;
+    bool is_near = fabs(sqp->here.rows[j]) < NEAR * sqp->row_units[j];
+    double rounding = 0, probed = 0;
+    for (size_t i = 0; is_near && i < run->box.n; i++) {
+        rounding += 2 * DBL_EPSILON * fabs(slopes[i]) * (fabs(sqp->here.x[i]) / run->box.range[i]);
+        probed = ra_max(fabs(slopes[i]) * sqp->probes[i], probed);
+    }
+    double needed = 4 * ra_max(rounding, probes_are_confined(sqp) ? probed : 0);
+    bool has_inside = j >= sqp->qp->equalities && sqp->goal != RA_SQP_LEAST_VIOLATION;
+    sqp->margins[j] = has_inside ? ra_max(needed - run->constraint_tol, 0) : 0;
+    sqp->qp->slack[j] = rounding / sqp->row_units[j];
+}
+
 /* Scales row j so that neither its slopes nor its violation exceed 1. */
 static void take_row(ra_sqp *sqp, size_t j) {
-    const ra_run *run = sqp->run;
     ra_qp *qp = sqp->qp;
-    size_t n = run->box.n;
-    const double *slopes = sqp->slopes + (1 + j % run->m) * n;
+    size_t n = sqp->run->box.n, m = sqp->run->m;
+    const double *slopes = sqp->slopes + (1 + (j < m ? j : j - m)) * n;
     double *normal = qp->normals + j * qp->stride, value = sqp->here.rows[j];
     double ceiling = sqp->goal == RA_SQP_LEAST_VIOLATION ? sqp->unit : 0;
-    double steepest = ra_max_norm(n, slopes), violation = j < qp->equalities ? fabs(value) : value;
-    double unit = ra_max(ra_max(steepest, violation), ceiling);
+    double violation = j < qp->equalities ? fabs(value) : value;
+    double unit = ra_max(ra_max(ra_max_norm(n, slopes), violation), ceiling);
     if (unit < DBL_MIN) unit = 1;
 
-    double factor = (j < run->m ? 1 : -1) / unit;
+    double factor = (j < m ? 1 : -1) / unit;
     for (size_t i = 0; i < n; i++) normal[i] = factor * slopes[i];
     if (ceiling > 0) normal[n] = -ceiling / unit;
     sqp->row_units[j] = unit;
-
-    /* Rounding x moves the row by about this share of what a probe does. */
-    double probed = 0;
-    for (size_t i = 0; fabs(value) < 1e-3 * unit && i < n; i++) {
-        probed = ra_max(fabs(slopes[i]) * sqp->probes[i], probed);
-    }
-    double rounding = probed * 3e-8;
-    double room = probes_are_confined(sqp) ? 4 * probed : 8 * rounding;
-    qp->slack[j] = rounding / unit;
-    sqp->margins[j] = j < qp->equalities || ceiling > 0 ? 0 : ra_max(room - run->constraint_tol, 0);
+    choose_margin(sqp, j, slopes);
 }
 
-/* A variable that keeps its sign is taken to matter on the scale of its size. */
+/* The first guess at the curvature in a variable that keeps its sign is that of a term c / x
+ * balanced by a linear one, as in sizing problems. The ceiling has none. */
 static void choose_metric(ra_sqp *sqp) {
     const ra_box *box = &sqp->run->box;
-    double *metric = sqp->hessian.metric;
     for (size_t i = 0; i < box->n; i++) {
-        double size = fabs(sqp->here.x[i]) / box->range[i];
-        bool keeps_sign = box->lower[i] > 0 || box->upper[i] < 0;
-        metric[i] = keeps_sign ? 1 / ra_clamp(size, 1e-6, 1) : 1;
+        double size = ra_sqp_keeps_sign(box, i) ? fabs(sqp->here.x[i]) / box->range[i] : 1;
+        sqp->hessian.metric[i] = 1 / ra_clamp(size, 1e-6, 1);
     }
-    if (sqp->goal == RA_SQP_LEAST_VIOLATION) metric[box->n] = 1e-3;
+    if (sqp->goal == RA_SQP_LEAST_VIOLATION) sqp->hessian.metric[box->n] = 1e-3;
 }
 
 bool ra_sqp_linearise(ra_sqp *sqp) {
-    const ra_sqp_point *here = &sqp->here;
-    bool for_cost = sqp->goal == RA_SQP_LEAST_COST && (here->value.feasible || !sqp->wary);
-    choose_probes(sqp);
-    ra_slopes wanted = {.gradient = for_cost ? sqp->slopes : NULL,
-                        .jacobian = sqp->slopes + sqp->run->box.n,
-                        .central = sqp->central,
-                        .steps = sqp->probes};
-    if (!ra_differentiate(sqp->differences, here->x, here->value.cost, here->g, wanted))
-        return false;
+    const ra_run *run = sqp->run;
+    bool for_cost = sqp->goal == RA_SQP_LEAST_COST && (sqp->here.value.feasible || !sqp->wary);
+    if (!differentiate(sqp, for_cost)) return false;
 
     bool has_objective = for_cost || sqp->goal == RA_SQP_LEAST_VIOLATION;
-    bool exact = sqp->run->has_gradient && (sqp->run->has_jacobian || !sqp->run->m);
+    bool precise = sqp->doubtful || (run->has_gradient && (run->has_jacobian || !run->m));
     bool telling = has_objective && sqp->has_gradient &&
-                   ra_sqp_reach(sqp, sqp->taken) > (exact ? 0 : LEAST_TELLING_REACH);
+                   ra_sqp_reach(sqp, sqp->taken) > (precise ? 0 : LEAST_TELLING_REACH);
     double *changes = telling ? ra_sqp_hessian_record(&sqp->hessian, sqp->taken) : NULL;
     if (changes) add_slopes(sqp, -1, changes);
     if (has_objective) take_gradient(sqp);
     for (size_t j = 0; j < sqp->qp->m; j++) take_row(sqp, j);
     if (changes) add_slopes(sqp, 1, changes);
     choose_metric(sqp);
-    sqp->has_gradient = has_objective && (!sqp->wary || ra_sqp_is_settled(sqp, here));
+    sqp->has_gradient = has_objective && (!sqp->wary || ra_sqp_is_settled(sqp, &sqp->here));
     return true;
 }

@@ -9,7 +9,11 @@
 #include "local/sqp.h"
 #include "local/sqp_hessian.h"
 #include "numerics/qp.h"
-#include "numerics/scalar.h"
+#include "numerics/vector.h"
+
+/* One step may take a variable that keeps its sign down to this share of its size, since 0 is where
+ * poles lie. The share is squared after each step that goes well. */
+#define RA_SQP_FIRST_SHRINKAGE 0.2
 
 typedef enum ra_sqp_goal {
     RA_SQP_LEAST_COST,
@@ -34,13 +38,14 @@ struct ra_sqp {
     ra_sqp_hessian hessian;
 
     ra_sqp_goal goal;
-    bool wary;    /* becomes feasible first, and then stays so */
-    bool central; /* differences */
+    bool wary;     /* becomes feasible first, and then stays so */
+    bool doubtful; /* a step has failed, so differences are central from now on */
+    bool abandoned;
     ra_sqp_point here, trial, corrected;
     double *best;
     ra_value best_value;
 
-    /* The linearisation here. The programme holds the slopes divided by their units. */
+    /* The linearisation here. `gradient` and the programme's normals are slopes over units. */
     double *slopes; /* as they come: the gradient, then the Jacobian */
     double *probes; /* the steps of finite differences */
     double *gradient, unit;
@@ -54,51 +59,79 @@ struct ra_sqp {
 
     /* The step in hand. */
     bool restoring; /* its merit is the violation alone */
-    double *step, *taken;
-    double *posed_values;
+    double *step, *posed_values;
     double promise; /* the fall in merit that the linearisation predicts */
-    double share;   /* of the step that the line search accepted */
-    double radius;  /* a limit on steps while linearisations are inconsistent */
+    double radius, shrinkage;
+
+    /* Its line search. */
+    double share;   /* of the step */
+    double *taken;  /* the move to the trial point */
+    double *boosts; /* of each row's correction */
 };
+
+static inline bool ra_sqp_keeps_sign(const ra_box *box, size_t i) {
+    return box->lower[i] > 0 || box->upper[i] < 0;
+}
+
+/* The step to x[i] = `to`. */
+static inline double ra_sqp_offset(const ra_sqp *sqp, size_t i, double to) {
+    return (to - sqp->here.x[i]) / sqp->run->box.range[i];
+}
 
 /* ---- sqp_model.c ---- */
 
+/* A workspace for RA_SQP_LEAST_VIOLATION, or else for both other goals. */
 ra_sqp *ra_sqp_open(ra_run *run, ra_sqp_goal goal);
 
 /* Evaluates the point, and keeps it if it is the best. */
 void ra_sqp_evaluate(ra_sqp *sqp, ra_sqp_point *point);
 
-/* Forgets all earlier searches, and starts from x. False if x is invalid. */
-bool ra_sqp_start(ra_sqp *sqp, ra_sqp_goal goal, const double *x, ra_value value);
+/* Forgets all earlier searches and starts from x, which is evaluated if its cost is NaN. False if
+ * it is invalid. */
+bool ra_sqp_start(ra_sqp *sqp, ra_sqp_goal goal, const double *x, ra_value *value);
 
-/* Finds the slopes here. False if the run halted. */
-bool ra_sqp_linearise(ra_sqp *sqp);
+/* Hands over the best point since the start, unless x is better. */
+void ra_sqp_deliver(const ra_sqp *sqp, double *x, ra_value *value);
 
 /* Whether the point is feasible, with room for finite differences if the cost needs that. */
 bool ra_sqp_is_settled(const ra_sqp *sqp, const ra_sqp_point *point);
 
-/* ---- sqp_step.c ---- */
+/* The step's longest move, counted in steps of forward differences. */
+double ra_sqp_reach(const ra_sqp *sqp, const double *step);
+
+/* Finds the slopes here. False if the run halted. */
+bool ra_sqp_linearise(ra_sqp *sqp);
+
+/* ---- sqp_plan.c ---- */
 
 /* Solves the quadratic programme for the step, and weighs the merit function to suit it. */
 bool ra_sqp_plan(ra_sqp *sqp);
 
-/* Moves along the step to a point of less merit. False if there is none. */
+/* The merit function's charge for the point's violations. */
+double ra_sqp_penalty(const ra_sqp *sqp, const ra_sqp_point *point);
+
+/* The point's largest violation, as a distance. */
+double ra_sqp_remoteness(const ra_sqp *sqp, const ra_sqp_point *point);
+
+/* Whether the programme's solution meets all of its rows. */
+bool ra_sqp_is_consistent(const ra_sqp *sqp);
+
+/* ---- sqp_line_search.c ---- */
+
+/* Moves along the step to a point of less merit, and leaves the old one as `trial`. False if there
+ * is none. */
 bool ra_sqp_advance(ra_sqp *sqp);
 
-/* The longest move of the step in hand, in steps of forward differences. */
-double ra_sqp_reach(const ra_sqp *sqp, const double *step);
+/* Evaluates the end of a step that promises too little for a line search. It still doubles the
+ * digits of x, and may land on a bound. */
+void ra_sqp_try_last_step(ra_sqp *sqp);
 
-/* ---- sqp.c ---- */
+/* ---- sqp_iterate.c ---- */
 
 /* Iterates towards the goal. */
 ra_local_end ra_sqp_pursue(ra_sqp *sqp, ra_local_request request);
 
-/* Hands over the best point since ra_sqp_start, if it is no worse than x. */
-void ra_sqp_deliver(const ra_sqp *sqp, double *x, ra_value *value);
-
-/* ---- feasibility.c ---- */
-
-/* Moves x to a local minimum of the largest violation, or to a feasible point. */
-void ra_sqp_least_violation(ra_run *run, double *x, ra_value *value);
+/* A change in the objective that counts as none at that tolerance, over the objective's unit. */
+double ra_sqp_negligible(const ra_sqp *sqp, double tolerance);
 
 #endif

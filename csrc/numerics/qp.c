@@ -12,7 +12,7 @@
 #include <math.h>
 
 #include "numerics/qp_factors.h"
-#include "numerics/scalar.h"
+#include "numerics/vector.h"
 
 #define NONE ((size_t)-1)
 
@@ -29,6 +29,7 @@ struct ra_qp_work {
     size_t *active; /* in the order of the factors */
     bool *is_active;
     size_t *shortlist, listed;
+    double *lengths;     /* of the normals */
     size_t changes_left; /* of the active set: a guard against cycling */
 
     /* Of the normal in hand; see ra_qp_append. */
@@ -47,21 +48,22 @@ ra_qp *ra_qp_new(ra_arena *arena, ra_isa isa, size_t n, size_t m) {
                          .active = RA_NEW(arena, size_t, n),
                          .is_active = RA_NEW(arena, bool, m + 2 * n),
                          .shortlist = RA_NEW(arena, size_t, m),
+                         .lengths = RA_NEW(arena, double, m),
                          .image = RA_NEW(arena, double, n),
-                         .direction = RA_NEW(arena, double, stride),
+                         .direction = ra_rows_new(arena, 1, stride),
                          .shifts = RA_NEW(arena, double, n)};
     *qp = (ra_qp){.n = n,
                   .m = m,
                   .stride = stride,
                   .kernels = kernels,
-                  .hessian = RA_NEW(arena, double, stride *n),
+                  .hessian = ra_rows_new(arena, n, stride),
                   .gradient = RA_NEW(arena, double, stride),
                   .lower = RA_NEW(arena, double, stride),
                   .upper = RA_NEW(arena, double, stride),
-                  .normals = RA_NEW(arena, double, stride *m),
+                  .normals = ra_rows_new(arena, m, stride),
                   .values = RA_NEW(arena, double, m),
                   .slack = RA_NEW(arena, double, m),
-                  .step = RA_NEW(arena, double, stride),
+                  .step = ra_rows_new(arena, 1, stride),
                   .multipliers = RA_NEW(arena, double, m + 2 * n),
                   .residuals = RA_NEW(arena, double, m),
                   .work = work};
@@ -78,13 +80,15 @@ static double greatest_multiplier(const ra_qp *qp, size_t j) {
     return j < qp->m ? qp->penalty : INFINITY;
 }
 
+static double along_normal(const ra_qp *qp, size_t j, const double *vector) {
+    const ra_rows normal = {qp->normals + j * qp->stride, 1, qp->stride, qp->stride};
+    double product;
+    qp->kernels->multiply(&normal, vector, &product);
+    return product;
+}
+
 static double residual(const ra_qp *qp, size_t j) {
-    if (j < qp->m) {
-        const ra_rows normal = {qp->normals + j * qp->stride, 1, qp->stride, qp->stride};
-        double change;
-        qp->kernels->multiply(&normal, qp->step, &change);
-        return qp->values[j] + change;
-    }
+    if (j < qp->m) return qp->values[j] + along_normal(qp, j, qp->step);
     size_t i = j - qp->m;
     return i < qp->n ? qp->step[i] - qp->upper[i] : qp->lower[i - qp->n] - qp->step[i - qp->n];
 }
@@ -251,16 +255,10 @@ static bool enforce(ra_qp *qp, size_t j) {
     return false;
 }
 
-static double step_size(const ra_qp *qp) {
-    double size = 0;
-    for (size_t i = 0; i < qp->n; i++) size = ra_max(fabs(qp->step[i]), size);
-    return size;
-}
-
 /* The most violated among the bounds and the shortlist, from which satisfied rows are struck. */
 static size_t most_violated(ra_qp *qp) {
     ra_qp_work *work = qp->work;
-    double size = step_size(qp), worst = BOUND_ACCURACY * size;
+    double size = ra_max_norm(qp->n, qp->step), worst = BOUND_ACCURACY * size;
     size_t chosen = NONE, kept = 0;
     for (size_t i = 0; i < qp->n; i++) {
         double above = qp->step[i] - qp->upper[i], below = qp->lower[i] - qp->step[i];
@@ -284,14 +282,14 @@ static size_t most_violated(ra_qp *qp) {
     return chosen;
 }
 
+/* Lists the violated rows. Those beyond the step's reach need no product. */
 static void scan_rows(ra_qp *qp) {
     ra_qp_work *work = qp->work;
-    const ra_rows normals = ra_qp_normals(qp);
-    double excused = qp->accuracy * step_size(qp);
-    qp->kernels->multiply(&normals, qp->step, qp->residuals);
+    double excused = qp->accuracy * ra_max_norm(qp->n, qp->step), reach = ra_norm(qp->n, qp->step);
     work->listed = 0;
     for (size_t j = 0; j < qp->m; j++) {
-        qp->residuals[j] += qp->values[j];
+        double at_most = qp->values[j] + work->lengths[j] * reach;
+        qp->residuals[j] = at_most < 0 && j >= qp->equalities ? at_most : residual(qp, j);
         if (grievance(qp, j, qp->residuals[j]) > excused) work->shortlist[work->listed++] = j;
     }
 }
@@ -332,6 +330,9 @@ bool ra_qp_resolve(ra_qp *qp) {
 bool ra_qp_solve(ra_qp *qp) {
     ra_qp_work *work = qp->work;
     size_t guesses = work->factors.active;
+    for (size_t j = 0; j < qp->m; j++) {
+        work->lengths[j] = sqrt(along_normal(qp, j, qp->normals + j * qp->stride));
+    }
     ra_qp_factor(&work->factors, qp->hessian);
     for (size_t k = 0; k < guesses; k++) {
         size_t j = work->active[k];

@@ -9,7 +9,6 @@
 #ifndef RA_QP_H
 #define RA_QP_H
 
-#include "numerics/arena.h"
 #include "numerics/qp_kernels.h"
 
 typedef struct ra_qp_work ra_qp_work;
@@ -31,12 +30,12 @@ typedef struct ra_qp {
     /* The solution. A step that ends on a bound equals it. */
     double *step;
     double *multipliers; /* of the m rows, then the n upper bounds, then the n lower bounds */
-    double *residuals;   /* values + normals . step */
+    double *residuals;   /* values + normals . step; overstated where it is below 0 in any case */
 
     ra_qp_work *work;
 } ra_qp;
 
-/* With room for m rows; `m` and `equalities` may be changed before ra_qp_forget. */
+/* With no equalities, until the caller says otherwise. NULL if memory runs out. */
 ra_qp *ra_qp_new(ra_arena *arena, ra_isa isa, size_t n, size_t m);
 
 /* Makes the next solve start from no active constraint, and not from those of the last. */

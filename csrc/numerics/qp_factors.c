@@ -12,9 +12,9 @@ ra_qp_factors ra_qp_factors_new(ra_arena *arena, const ra_qp_kernels *kernels, s
     return (ra_qp_factors){.kernels = kernels,
                            .n = n,
                            .stride = stride,
-                           .basis = RA_NEW(arena, double, stride *n),
+                           .basis = ra_rows_new(arena, n, stride),
                            .triangle = RA_NEW(arena, double, stride *n),
-                           .spare = RA_NEW(arena, double, stride)};
+                           .spare = ra_rows_new(arena, 1, stride)};
 }
 
 /* The inverse of the Cholesky factor, by bordering: each row follows from those above it. */

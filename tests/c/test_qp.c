@@ -74,7 +74,7 @@ static bool is_optimal(const ra_qp *qp) {
         for (size_t i = 0; i < qp->n; i++) {
             residual += qp->normals[j * qp->stride + i] * qp->step[i];
         }
-        optimal &= fabs(residual - qp->residuals[j]) < 1e-7 &&
+        optimal &= fabs(ra_max(residual, 0) - ra_max(qp->residuals[j], 0)) < 1e-7 &&
                    complementary(residual, qp->multipliers[j], least, qp->penalty);
     }
     return optimal;
