@@ -1,4 +1,6 @@
-/* Departures that options undo:
+/* The trials, temperatures and rounds of `sa` and `aspiration` (Ali 1994, sections 3.2.3 and 3.3).
+ *
+ * Departures that options undo:
  * - The stopping rule is scaled by the fall of the cost, not by its size, and must hold for three
  *   chains in a row.
  * - Cold descents have 20 iterations, not 2, and cold is a share of the initial temperature alone.
