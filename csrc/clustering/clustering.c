@@ -31,10 +31,11 @@ bool ra_clustering_check(ra_run *run) {
     }
     size_t most = MAX_SAMPLE_NUMBERS / run->box.n;
     if (sample_size(run) <= most) return true;
-    return ra_refuse(run,
-                     "sample_size is %zu, too many points of %zu variables to store; give at most "
-                     "%zu, or use the method 'multistart', which stores no sample.",
-                     sample_size(run), run->box.n, most);
+    return ra_refuse(
+        run,
+        "A sample of %zu points of %zu variables is too large to store; give a "
+        "sample_size of at most %zu, or use the method 'multistart', which stores none.",
+        sample_size(run), run->box.n, most);
 }
 
 bool ra_clustering_init(ra_clustering *clustering, ra_run *run) {
