@@ -171,6 +171,7 @@ bool ra_analysis_factorise(ra_analysis *analysis) {
     const ra_structure *structure = analysis->structure;
     const ra_skyline *skyline = &structure->skyline;
     memset(analysis->factor, 0, skyline->size * sizeof(double));
+    if (structure->padded) analysis->factor[0] = 1;
     for (size_t e = 0; e < structure->member_count; e++) {
         const ra_element *element = &analysis->elements[e];
         for (size_t k = 0; k < ra_modes(structure); k++) {
@@ -200,15 +201,15 @@ bool ra_analysis_run(ra_analysis *analysis, const double *x) {
     ra_batch *forces = analysis->forces;
     for (size_t batch = 0; batch < batch_count(structure); batch++) {
         ra_batch *displacements = analysis->displacements + batch * (structure->skyline.order + 1);
-        ra_skyline_solve(&structure->skyline, analysis->factor, displacements);
+        size_t width = ra_batch_width(batch * RA_BATCH, structure->case_count);
+        ra_skyline_solve(&structure->skyline, analysis->factor, width, displacements);
         for (size_t e = 0; e < structure->member_count; e++) {
             const ra_element *element = &analysis->elements[e];
             for (size_t k = 0; k < ra_modes(structure); k++, forces++) {
-                ra_batch deformations;
-                ra_weigh_ends(&structure->members[e], element->mode[k], displacements,
-                              deformations);
+                ra_batch strain =
+                    ra_weigh_ends(&structure->members[e], element->mode[k], displacements);
                 double stiffness = element->stiffness[k];
-                for (size_t c = 0; c < RA_BATCH; c++) (*forces)[c] = stiffness * deformations[c];
+                for (size_t c = 0; c < RA_PAIRS; c++) forces->pair[c] = stiffness * strain.pair[c];
             }
         }
     }
@@ -217,24 +218,51 @@ bool ra_analysis_run(ra_analysis *analysis, const double *x) {
 
 /* ---- Constraints ---------------------------------------------------------------------------- */
 
-void ra_analysis_constraints(const ra_analysis *analysis, double *restrict values) {
+/* Fills the member's rows of a batch of load cases, which lie `stride` apart. */
+static void check_member(const ra_analysis *analysis, size_t index, size_t first, size_t count,
+                         size_t stride, double *restrict values) {
     const ra_structure *structure = analysis->structure;
-    size_t checks = ra_checks(structure);
-    for (size_t load_case = 0; load_case < structure->case_count; load_case++) {
-        for (size_t e = 0; e < structure->member_count; e++) {
-            const ra_group *group = &structure->groups[structure->members[e].group];
-            const ra_element *element = &analysis->elements[e];
+    const ra_group *group = &structure->groups[structure->members[index].group];
+    const ra_element *element = &analysis->elements[index];
+    size_t k = 0;
+    if (structure->stress_rule == RA_AXIAL_STRESS) { /* by far the commonest check */
+        const double *axial = ra_batch_forces(analysis, first, index)->at;
+        for (size_t c = 0; c < count; c++) {
+            values[c * stride] = ra_check_axial(element, group, axial[c]).ratio - 1;
+        }
+        k++;
+    }
+    for (; k < ra_checks(structure); k++) {
+        for (size_t c = 0; c < count; c++) {
             double forces[RA_MODES];
-            ra_forces_of(analysis, load_case, e, forces);
-            for (size_t k = 0; k < checks; k++) {
-                *values++ = ra_check_member(element, structure, group, forces, k).ratio - 1;
-            }
+            ra_forces_of(analysis, first + c, index, forces);
+            values[c * stride + k] =
+                ra_check_member(element, structure, group, forces, k).ratio - 1;
         }
-        for (size_t k = 0; k < structure->gauge_count; k++) {
-            const ra_gauge *gauge = &structure->gauges[k];
-            double displacement = *ra_displacement(analysis, load_case, gauge->equation);
-            *values++ = fabs(displacement) * gauge->per_limit - 1;
-        }
+    }
+}
+
+static void check_batch(const ra_analysis *analysis, size_t first, size_t count,
+                        double *restrict values) {
+    const ra_structure *structure = analysis->structure;
+    size_t stride = ra_rows_per_case(structure);
+    for (size_t e = 0; e < structure->member_count; e++, values += ra_checks(structure)) {
+        check_member(analysis, e, first, count, stride, values);
+    }
+    for (size_t k = 0; k < structure->gauge_count; k++, values++) {
+        const ra_gauge *gauge = &structure->gauges[k];
+        const double *moves = ra_displacement(analysis, first, gauge->equation);
+        for (size_t c = 0; c < count; c++)
+            values[c * stride] = fabs(moves[c]) * gauge->per_limit - 1;
+    }
+}
+
+void ra_analysis_constraints(const ra_analysis *analysis, double *values) {
+    const ra_structure *structure = analysis->structure;
+    for (size_t first = 0; first < structure->case_count; first += RA_BATCH) {
+        size_t count = ra_batch_width(first, structure->case_count);
+        check_batch(analysis, first, count, values);
+        values += count * ra_rows_per_case(structure);
     }
     for (size_t g = 0; g < structure->group_count; g++) {
         for (size_t k = 0; k < structure->ratio_count; k++) {

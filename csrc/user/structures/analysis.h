@@ -60,29 +60,42 @@ static inline double ra_ratio_of(const ra_analysis *analysis, const ra_group *gr
 static inline double *ra_displacement(const ra_analysis *analysis, size_t load_case,
                                       size_t equation) {
     size_t rows = analysis->structure->skyline.order + 1;
-    return &analysis->displacements[load_case / RA_BATCH * rows + equation][load_case % RA_BATCH];
+    return &analysis->displacements[load_case / RA_BATCH * rows + equation]
+                .at[load_case % RA_BATCH];
+}
+
+/* How many of the items from `first` to before `end` make the next batch. */
+static inline size_t ra_batch_width(size_t first, size_t end) {
+    return end - first < RA_BATCH ? end - first : RA_BATCH;
+}
+
+/* Those of each of the member's modes, in the batch that has the load case. */
+static inline ra_batch *ra_batch_forces(const ra_analysis *analysis, size_t load_case,
+                                        size_t member) {
+    const ra_structure *structure = analysis->structure;
+    size_t row = load_case / RA_BATCH * structure->member_count + member;
+    return analysis->forces + row * ra_modes(structure);
 }
 
 /* Fills RA_MODES forces. */
 static inline void ra_forces_of(const ra_analysis *analysis, size_t load_case, size_t member,
                                 double *forces) {
-    const ra_structure *structure = analysis->structure;
-    size_t modes = ra_modes(structure);
-    size_t first = (load_case / RA_BATCH * structure->member_count + member) * modes;
+    const ra_batch *batches = ra_batch_forces(analysis, load_case, member);
     for (size_t k = 0; k < RA_MODES; k++) {
-        forces[k] = k < modes ? analysis->forces[first + k][load_case % RA_BATCH] : 0;
+        forces[k] = k < ra_modes(analysis->structure) ? batches[k].at[load_case % RA_BATCH] : 0;
     }
 }
 
 /* For a batch of displacements: the sum of weights[k] times end displacement k of the member. */
-static inline void ra_weigh_ends(const ra_member *member, const double *weights,
-                                 ra_batch *displacements, double *restrict sums) {
-    const size_t *at = member->equation;
-    for (size_t c = 0; c < RA_BATCH; c++) {
-        sums[c] = weights[0] * displacements[at[0]][c] + weights[1] * displacements[at[1]][c] +
-                  weights[2] * displacements[at[2]][c] + weights[3] * displacements[at[3]][c] +
-                  weights[4] * displacements[at[4]][c] + weights[5] * displacements[at[5]][c];
+RA_INLINE ra_batch ra_weigh_ends(const ra_member *member, const double *weights,
+                                 const ra_batch *displacements) {
+    ra_batch sums = {{0}};
+    for (size_t a = 0; a < RA_END_SLOTS; a++) {
+        if (weights[a] == 0) continue;
+        const ra_batch *end = &displacements[member->equation[a]];
+        for (size_t k = 0; k < RA_PAIRS; k++) sums.pair[k] += weights[a] * end->pair[k];
     }
+    return sums;
 }
 
 #endif

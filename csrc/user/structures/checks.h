@@ -5,8 +5,6 @@
 
 #include "user/structures/element.h"
 
-#define RA_INLINE static inline __attribute__((always_inline))
-
 /* A response over its limit, with its partial derivatives. */
 typedef struct ra_check {
     double ratio;
@@ -15,9 +13,13 @@ typedef struct ra_check {
 } ra_check;
 
 RA_INLINE ra_check ra_check_axial(const ra_element *element, const ra_group *group, double force) {
-    double limit = force < 0 ? -group->compression_limit : group->tension_limit;
-    double slope = 1 / (element->section.area * limit), ratio = slope * force;
-    return (ra_check){ratio, {slope}, .by_section.area = -ratio / element->section.area};
+    double per_area = 1 / element->section.area;
+    double in_tension = per_area / group->tension_limit;
+    double in_compression = -per_area / group->compression_limit;
+    double pulled = in_tension * force, pushed = in_compression * force;
+    double ratio = pulled > pushed ? pulled : pushed; /* no branch on an unforeseeable sign */
+    return (ra_check){
+        ratio, {force < 0 ? in_compression : in_tension}, .by_section.area = -ratio * per_area};
 }
 
 /* One of the four fibres: either flange at either end. The greatest of them is the usual formula in

@@ -50,10 +50,9 @@ static bool strains_under_load(ra_analysis *analysis) {
     const double least_strain_energy = 1e-18; /* a cantilever 30,000 times as long as deep */
     const ra_structure *structure = analysis->structure;
     ra_batch *motion = analysis->displacement_slopes;
-    for (size_t i = 0; i < structure->skyline.order; i++) motion[i][0] = sin((double)i + 1);
-    ra_skyline_solve(&structure->skyline, analysis->factor, motion);
-    for (size_t i = 0; i < structure->skyline.order; i++) motion[i][0] *= 1e-8;
-    ra_skyline_solve(&structure->skyline, analysis->factor, motion);
+    for (size_t i = 0; i < structure->skyline.order; i++) motion[i].at[0] = sin((double)i + 1);
+    ra_skyline_solve(&structure->skyline, analysis->factor, 1, motion);
+    ra_skyline_solve(&structure->skyline, analysis->factor, 1, motion); /* twice as lopsided */
 
     double energy = 0, uncoupled_energy = 0, greatest = 0;
     size_t loosest = 0;
@@ -62,7 +61,7 @@ static bool strains_under_load(ra_analysis *analysis) {
         for (size_t k = 0; k < ra_modes(structure); k++) {
             double deformation = 0;
             for (size_t a = 0; a < RA_END_SLOTS; a++) {
-                double term = analysis->elements[e].mode[k][a] * motion[equation[a]][0];
+                double term = analysis->elements[e].mode[k][a] * motion[equation[a]].at[0];
                 deformation += term;
                 uncoupled_energy += analysis->elements[e].stiffness[k] * term * term;
                 if (k != RA_STRETCH || fabs(term) <= greatest) continue;

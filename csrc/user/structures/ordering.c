@@ -81,10 +81,13 @@ static void order_nodes(const ra_structure *structure, graph *links, size_t *ord
 }
 
 static void number_equations(ra_structure *structure, const size_t *order) {
-    size_t freedoms = ra_freedoms(structure), count = 0, next = 0;
+    size_t freedoms = ra_freedoms(structure), count = 0;
     for (size_t i = 0; i < structure->node_count; i++) {
         for (size_t slot = 0; slot < freedoms; slot++) count += !structure->nodes[i].fixed[slot];
     }
+    structure->padded = count % 2;
+    size_t next = structure->padded;
+    count += next;
     for (size_t i = structure->node_count; i-- > 0;) {
         ra_node *node = &structure->nodes[order[i]];
         for (size_t slot = 0; slot < RA_SLOTS; slot++) {
@@ -118,8 +121,8 @@ bool ra_order_equations(ra_structure *structure) {
                    .seen = calloc(nodes, sizeof(size_t))};
     size_t *order = calloc(nodes, sizeof *order);
     ra_skyline *skyline = &structure->skyline;
-    skyline->first = calloc(RA_SLOTS * nodes + 1, sizeof(size_t));
-    skyline->origin = calloc(RA_SLOTS * nodes, sizeof(size_t));
+    skyline->first = calloc(RA_SLOTS * nodes + 2, sizeof(size_t));
+    skyline->origin = calloc(RA_SLOTS * nodes + 1, sizeof(size_t));
     bool allocated =
         links.start && links.neighbours && links.seen && order && skyline->first && skyline->origin;
     if (allocated) {

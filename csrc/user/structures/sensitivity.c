@@ -121,7 +121,7 @@ static void add_direct_part(ra_analysis *analysis, const loaded_member *loaded, 
         force_rates[k] = rate->stiffness[k] * ra_deformation(element->mode[k], loaded->ends) +
                          element->stiffness[k] * ra_deformation(rate->mode[k], loaded->ends);
         for (size_t a = 0; a < RA_END_SLOTS; a++) {
-            double *load = analysis->displacement_slopes[loaded->member->equation[a]];
+            double *load = analysis->displacement_slopes[loaded->member->equation[a]].at;
             load[on->variable % RA_BATCH] -= on->scale * (rate->mode[k][a] * loaded->forces[k] +
                                                           element->mode[k][a] * force_rates[k]);
         }
@@ -138,15 +138,15 @@ static void add_displacement_part(const ra_analysis *analysis, size_t load_case,
     size_t n = structure->variable_count, checks = ra_checks(structure);
     for (size_t e = 0; e < structure->member_count; e++) {
         for (size_t k = 0; k < checks; k++, row += n) {
-            ra_batch sums;
-            ra_weigh_ends(&structure->members[e], analysis->check_slopes[e * checks + k],
-                          analysis->displacement_slopes, sums);
-            for (size_t c = 0; c < width; c++) row[c] += sums[c];
+            ra_batch sums =
+                ra_weigh_ends(&structure->members[e], analysis->check_slopes[e * checks + k],
+                              analysis->displacement_slopes);
+            for (size_t c = 0; c < width; c++) row[c] += sums.at[c];
         }
     }
     for (size_t k = 0; k < structure->gauge_count; k++, row += n) {
         const ra_gauge *gauge = &structure->gauges[k];
-        const double *slopes = analysis->displacement_slopes[gauge->equation];
+        const double *slopes = analysis->displacement_slopes[gauge->equation].at;
         double sign = *ra_displacement(analysis, load_case, gauge->equation) < 0 ? -1 : 1;
         for (size_t c = 0; c < width; c++) row[c] = sign * gauge->per_limit * slopes[c];
     }
@@ -156,7 +156,7 @@ static void add_displacement_part(const ra_analysis *analysis, size_t load_case,
 static void differentiate(ra_analysis *analysis, size_t load_case, size_t first, double *rows) {
     const ra_structure *structure = analysis->structure;
     size_t n = structure->variable_count, order = structure->skyline.order;
-    size_t width = n - first < RA_BATCH ? n - first : RA_BATCH;
+    size_t width = ra_batch_width(first, n);
     memset(analysis->displacement_slopes, 0, order * sizeof(ra_batch));
     for (size_t e = 0; e < structure->member_count; e++) {
         influence found[MAX_INFLUENCES];
@@ -168,8 +168,8 @@ static void differentiate(ra_analysis *analysis, size_t load_case, size_t first,
             add_direct_part(analysis, &loaded, &found[k], rows + e * ra_checks(structure) * n);
         }
     }
-    memset(analysis->displacement_slopes[order], 0, sizeof(ra_batch)); /* the supports stay put */
-    ra_skyline_solve(&structure->skyline, analysis->factor, analysis->displacement_slopes);
+    analysis->displacement_slopes[order] = (ra_batch){{0}}; /* the supports stay put */
+    ra_skyline_solve(&structure->skyline, analysis->factor, width, analysis->displacement_slopes);
     add_displacement_part(analysis, load_case, width, rows + first);
 }
 

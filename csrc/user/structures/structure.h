@@ -92,6 +92,7 @@ struct ra_structure {
     ra_fault fault;
     bool finished;
     ra_skyline skyline;
+    bool padded; /* equation 0 belongs to no node, and only makes the order even */
     size_t gauge_count;
     ra_gauge *gauges;
 

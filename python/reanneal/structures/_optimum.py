@@ -1,4 +1,4 @@
-"""The lightest design: how the problem is put to `minimize`, and the answer in the model's terms."""
+"""The lightest design: how the problem is put to `minimize`, and how the answer comes back."""
 
 import time
 from dataclasses import replace
