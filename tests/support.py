@@ -63,3 +63,10 @@ def run_python(*arguments, cwd=None, **environment):
     )
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def assert_same_result(result, expected):
+    np.testing.assert_equal(
+        {**result, "history": result.history.tolist()},
+        {**expected, "history": expected.history.tolist()},
+    )

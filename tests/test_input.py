@@ -137,6 +137,10 @@ def test_unknown_names_get_a_suggestion():
 
 
 def test_the_import_loads_no_package_but_numpy():
-    code = "import sys, numpy; old = set(sys.modules); from reanneal import *; print(*set(sys.modules) - old)"
+    code = """
+import sys, numpy
+old = set(sys.modules)
+from reanneal import *
+print(*set(sys.modules) - old)"""
     packages = {name.split(".")[0] for name in run_python("-c", code).split()}
     assert packages - set(sys.stdlib_module_names) <= {"reanneal", "_cffi_backend", "numpy"}

@@ -1,4 +1,5 @@
 #include "core/evaluator_state.h"
+#include "core/journal.h"
 #include "core/session.h"
 
 /* Batches go out in chunks whose size depends on the problem alone, never on the workers. */
@@ -25,6 +26,7 @@ static void standardise_constraints(ra_run *run, const ra_problem *problem, ra_s
 
 bool ra_evaluator_init(ra_run *run) {
     const ra_problem *problem = run->session->problem;
+    const ra_journal *journal = run->session->journal;
     size_t n = problem->n, m = problem->m;
     ra_arena *arena = &run->arena;
     ra_evaluator *evaluator = run->evaluator = RA_NEW(arena, ra_evaluator, 1);
@@ -35,7 +37,7 @@ bool ra_evaluator_init(ra_run *run) {
     size_t capacity = ra_min_size(MAX_CHUNK, 1 + MAX_CHUNK_NUMBERS / (n + m));
     *evaluator = (ra_evaluator){
         .problem = problem,
-        .direct = m == 0 && !problem->gradient_is_stored,
+        .direct = m == 0 && !problem->gradient_is_stored && !problem->batch && !journal,
         .rows = RA_NEW(arena, ra_standard_row, 2 * m),
         .chunk = {.capacity = capacity,
                   .costs = RA_NEW(arena, double, capacity),
@@ -44,12 +46,19 @@ bool ra_evaluator_init(ra_run *run) {
                   .answered = RA_NEW(arena, unsigned char, capacity)},
         .chunk_points = RA_NEW(arena, double, capacity *n),
         .wanted = RA_NEW(arena, size_t, capacity),
+        .unanswered = RA_NEW(arena, size_t, capacity),
+        .seconds_per_call = INFINITY,
+        .replayed_point = RA_NEW(arena, double, n),
         .spare_point = RA_NEW(arena, double, n),
         .derivatives = RA_NEW(arena, double, (run->has_jacobian ? m : 1) * n),
         .last_cost_point = RA_NEW(arena, double, n),
         .walk = RA_NEW(arena, double, n),
         .walk_trail = ra_trail_new(n, arena),
     };
+    if (journal) {
+        evaluator->replay =
+            ra_cursor_new(&journal->file, journal->extents[run->index].start, arena);
+    }
     if (arena->failed) return false;
     standardise_constraints(run, problem, evaluator->rows);
     evaluator->last_cost_point[0] = NAN;
@@ -59,17 +68,10 @@ bool ra_evaluator_init(ra_run *run) {
 /* ---- Judging values -------------------------------------------------------------------------- */
 
 static ra_value judge(const ra_run *run, double cost, double violation) {
-    bool infeasible = violation > run->constraint_tol;
-    if (infeasible && isnan(cost) && run->feasible_only && violation < INFINITY) {
-        return (ra_value){INFINITY, violation, false};
-    }
-    if (cost == INFINITY || violation == INFINITY || (infeasible && cost == -INFINITY)) {
-        return RA_INVALID;
-    }
-    return (ra_value){cost, violation, violation <= run->constraint_tol};
+    bool withheld = run->feasible_only && isnan(cost) && violation > run->constraint_tol;
+    if (withheld) return (ra_value){INFINITY, violation, false};
+    return ra_judge(cost, violation, run->constraint_tol);
 }
-
-static bool is_whole(ra_value value) { return !isnan(value.cost) && !isnan(value.violation); }
 
 static ALWAYS_INLINE void keep_best(ra_run *run, const double *point, ra_value value,
                                     size_t evaluations) {
@@ -112,7 +114,7 @@ static void open_chunk(ra_evaluator *evaluator, size_t count, const double *poin
 /* Whether a point of which one half is known needs the other. */
 static bool needs_other_half(const ra_run *run, ra_value value, bool cost_is_asked_for) {
     ra_value best = run->result->summary.best;
-    if (is_whole(value)) return false;
+    if (ra_is_whole(value)) return false;
     if (isnan(value.violation)) return !best.feasible || value.cost < best.cost;
     return cost_is_asked_for || (!best.feasible && value.violation < best.violation);
 }
@@ -159,8 +161,8 @@ static void close_chunk(ra_run *run, size_t spent_before, ra_value *values, doub
     for (size_t k = 0; k < chunk->count; k++) {
         values[k] = judge(run, chunk->costs[k], chunk->violations[k]);
         if (g) standard_values(run, k, g + k * run->m);
-        if (!is_whole(values[k])) {
-            if (run->ended) values[k] = RA_INVALID;
+        if (!ra_is_whole(values[k])) {
+            if (run->ended || ra_stop_is_requested(run->session)) values[k] = RA_INVALID;
         } else if (ra_better(values[k], summary->best)) {
             improved = true;
             keep_best(run, chunk->points + k * problem->n, values[k],
@@ -206,7 +208,7 @@ void ra_evaluate_batch(ra_run *run, size_t count, const double *x, ra_value *val
 }
 
 ra_value ra_complete(ra_run *run, const double *x, ra_value known) {
-    if (is_whole(known)) return known;
+    if (ra_is_whole(known)) return known;
     if (!ra_running(run)) return RA_INVALID;
     ra_evaluator *evaluator = run->evaluator;
     size_t spent_before = ra_spent(run);

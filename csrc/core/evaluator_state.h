@@ -3,6 +3,8 @@
 #define RA_EVALUATOR_STATE_H
 
 #include "core/evaluator.h"
+#include "core/journal_file.h"
+#include "core/pool.h"
 #include "numerics/trail.h"
 
 /* One constraint in standard form: sign * (value[source] - limit). */
@@ -28,8 +30,13 @@ struct ra_evaluator {
 
     ra_chunk chunk;
     double *chunk_points;
-    size_t *wanted; /* indices into the chunk */
+    size_t *wanted, *unanswered; /* indices into the chunk */
     uint64_t next_serial;
+
+    ra_pool *pool; /* the run's other threads, or NULL */
+    double seconds_per_call;
+    ra_cursor replay;
+    double *replayed_point;
 
     double *spare_point;
     double *derivatives;     /* in the problem's space */

@@ -13,6 +13,7 @@ enum { RA_MESSAGE_SIZE = 768 };
 typedef struct ra_failure {
     ra_error code;
     char message[RA_MESSAGE_SIZE];
+    int system_code; /* errno */
 } ra_failure;
 
 /* These keep the first failure, and return false so that a check can end in `return ra_fail()`. */

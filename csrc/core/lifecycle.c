@@ -63,8 +63,11 @@ static void share_limits(ra_run *run) {
     }
     run->limit = run->max_evals;
 
+    /* The time that is left goes evenly to the rounds of runs that are left. */
+    size_t runs_left = solver->first_run + ra_solver_run_count(solver) - run->index;
+    size_t rounds = (runs_left + session->concurrent_runs - 1) / session->concurrent_runs;
     double now = ra_now();
-    run->watch.deadline = now + (session->deadline - now) / (double)(runs - run->index);
+    run->watch.deadline = now + (session->deadline - now) / (double)rounds;
 }
 
 bool ra_run_open(ra_run *run, ra_session *session, size_t index) {
@@ -115,6 +118,8 @@ static void search(ra_run *run) {
     size_t outer_limit = ra_allow(run, run->limit - ra_spent(run) - reserve);
     size_t mark = ra_arena_mark(&run->arena);
     if (ra_running(run)) method->search(run);
+    if (run->result->summary.status == RA_RUNNING)
+        ra_finish(run, RA_CONVERGED, "The search ended.");
     run->reporter = NULL;
     ra_arena_release(&run->arena, mark);
     bool cut_short = run->halted;
@@ -124,7 +129,18 @@ static void search(ra_run *run) {
     end_if_budget_is_spent(run, cut_short || run->halted);
 }
 
+/* The workers that concurrent runs leave over help with batches. */
+static bool hire_threads(ra_run *run) {
+    const ra_session *session = run->session;
+    size_t threads = session->solver->workers / session->concurrent_runs - 1;
+    if (threads == 0 || session->problem->batch) return true;
+    threads = ra_min_size(threads, run->evaluator->chunk.capacity);
+    run->evaluator->pool = ra_pool_new(threads, &run->arena, &run->result->summary.failure);
+    return run->evaluator->pool != NULL;
+}
+
 void ra_run_perform(ra_run *run) {
+    if (!hire_threads(run)) return;
     run->start_value = ra_evaluate(run, run->start, NULL);
     if (run->box.n == 0) {
         ra_end(run, RA_CONVERGED, "Every variable is fixed.");
@@ -135,11 +151,10 @@ void ra_run_perform(ra_run *run) {
     if (result->summary.best.feasible) {
         ra_result_add_minimum(result, run->session->problem, result->x, result->summary.best.cost);
     }
-    if (run->arena.failed || result->arena.failed) {
-        ra_fail_memory(&result->summary.failure);
-        result->summary.status = RA_STOPPED;
-    }
-    ra_publish(run);
+    if (run->arena.failed || result->arena.failed) ra_fail_memory(&result->summary.failure);
+    if (result->summary.failure.code) result->summary.status = RA_STOPPED;
+    ra_pool_free(run->evaluator->pool);
+    ra_publish(run, NULL, NULL);
 }
 
 void ra_run_close(ra_run *run) { ra_arena_release(&run->arena, 0); }

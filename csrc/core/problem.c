@@ -62,6 +62,12 @@ void ra_problem_set_stored_gradient(ra_problem *problem, ra_gradient_fn gradient
     if (usable(problem)) problem->gradient_is_stored = gradient != NULL;
 }
 
+void ra_problem_set_batch(ra_problem *problem, ra_batch_fn function, void *data) {
+    if (!usable(problem)) return;
+    problem->batch = function;
+    problem->batch_data = data;
+}
+
 static void append_limits(ra_problem *problem, double **all, size_t m, const double *limits,
                           double otherwise) {
     double *grown = ra_arena_resize(&problem->arena, *all, problem->m + m, sizeof *grown);

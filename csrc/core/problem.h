@@ -29,6 +29,8 @@ struct ra_problem {
     ra_gradient_fn gradient;
     void *cost_data, *gradient_data;
     bool gradient_is_stored;
+    ra_batch_fn batch;
+    void *batch_data;
 
     size_t m, group_count;
     ra_constraint_group *groups;

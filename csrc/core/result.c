@@ -53,6 +53,7 @@ const char *ra_status_name(ra_status status) {
 }
 
 ra_error ra_result_error(const ra_result *result) { return result->summary.failure.code; }
+int ra_result_errno(const ra_result *result) { return result->summary.failure.system_code; }
 ra_status ra_result_status(const ra_result *result) { return result->summary.status; }
 
 const char *ra_result_message(const ra_result *result) {
@@ -67,6 +68,7 @@ bool ra_result_success(const ra_result *result) {
     return result->summary.best.feasible && isfinite(result->summary.best.cost);
 }
 
+size_t ra_result_size(const ra_result *result) { return result->n; }
 const double *ra_result_x(const ra_result *result) { return result->x; }
 double ra_result_cost(const ra_result *result) { return result->summary.best.cost; }
 double ra_result_violation(const ra_result *result) { return result->summary.best.violation; }

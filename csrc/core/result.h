@@ -76,6 +76,13 @@ bool ra_result_add_minimum(ra_result *result, const ra_problem *problem, const d
  * run is then good only for freeing. */
 void ra_result_merge(ra_result *total, ra_result *run, const ra_problem *problem);
 
+/* Reads one result of ra_result_pack, and moves on. False if the bytes or memory fall short. */
+typedef struct ra_bytes {
+    const char *bytes;
+    size_t size;
+} ra_bytes;
+bool ra_result_unpack(ra_result *result, size_t n, ra_bytes *in);
+
 /* Room for `rows` rows in all. */
 bool ra_table_reserve(ra_table *table, size_t rows, ra_arena *arena);
 

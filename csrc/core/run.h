@@ -49,7 +49,7 @@ struct ra_run {
     bool halted;  /* ended, or at the limit */
     bool ended;
     struct {
-        double deadline, last_reading;
+        double deadline, last_reading, next_heartbeat;
         size_t next_look, unmoved_readings, next_callback;
         ra_counts published;
     } watch;

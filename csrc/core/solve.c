@@ -1,9 +1,11 @@
-/* A solve: checking the input, and running the restarts. */
+/* A solve, from checking the input to the closing message. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/random.h>
 
+#include "core/binding.h"
 #include "core/clock.h"
+#include "core/journal.h"
 #include "core/session.h"
 #include "numerics/scalar.h"
 
@@ -16,7 +18,8 @@ static uint64_t fresh_seed(void) {
 static bool open_session(ra_session *session, ra_solver *solver, const ra_problem *problem,
                          ra_result *total) {
     ra_failure *failure = &total->summary.failure;
-    *session = (ra_session){.problem = problem, .solver = solver};
+    *session =
+        (ra_session){.problem = problem, .solver = solver, .lock = PTHREAD_MUTEX_INITIALIZER};
     if (!ra_problem_check(problem, failure) || !ra_solver_check(solver, problem, failure)) {
         return false;
     }
@@ -29,7 +32,8 @@ static bool open_session(ra_session *session, ra_solver *solver, const ra_proble
                          getenv("REANNEAL_ISA"));
     }
     session->seed = solver->has_seed ? solver->seed : fresh_seed();
-    session->deadline = ra_now() + solver->max_time;
+    session->deadline = ra_now() + fmin(solver->max_time, solver->run_seconds);
+    session->concurrent_runs = ra_min_size(solver->workers, ra_solver_run_count(solver));
     total->method = session->method->name;
     total->summary.seed = session->seed;
     return true;
@@ -39,7 +43,7 @@ static bool open_session(ra_session *session, ra_solver *solver, const ra_proble
 static bool rehearse(ra_session *session, ra_result *total) {
     ra_failure *failure = &total->summary.failure;
     ra_run run;
-    if (!ra_run_open(&run, session, 0)) return ra_fail_memory(failure);
+    if (!ra_run_open(&run, session, session->solver->first_run)) return ra_fail_memory(failure);
     *failure = run.result->summary.failure;
     if (!failure->code && ra_result_set_size(total, run.result->n)) {
         ra_copy(total->n, run.result->x, total->x);
@@ -59,28 +63,6 @@ static bool open_progress(ra_session *session, ra_result *total) {
     session->progress->method = total->method;
     session->progress->summary.seed = session->seed;
     return true;
-}
-
-static void run_all(ra_session *session, ra_result *total) {
-    for (size_t index = 0; index <= session->solver->restarts; index++) {
-        ra_run run;
-        if (!ra_run_open(&run, session, index)) {
-            ra_fail_memory(&total->summary.failure);
-            return;
-        }
-        if (run.result->summary.failure.code) {
-            total->summary.failure = run.result->summary.failure;
-        } else {
-            ra_run_perform(&run);
-            ra_result_merge(total, run.result, session->problem);
-        }
-        ra_run_close(&run);
-        ra_result_free(run.result);
-        if (total->summary.failure.code || total->summary.status == RA_STOPPED ||
-            atomic_load(&session->over) || ra_coarse_now() >= session->deadline) {
-            return;
-        }
-    }
 }
 
 /* Puts what the user most needs to know before the reason why the search ended. */
@@ -106,18 +88,64 @@ ra_result *ra_rehearse(ra_solver *solver, const ra_problem *problem) {
     return total;
 }
 
+static void perform(ra_session *session, ra_result *total) {
+    if (!open_progress(session, total)) return;
+    ra_perform_runs(session, total);
+    ra_result_free(session->progress);
+}
+
+static void perform_with_journal(ra_session *session, ra_result *total) {
+    ra_journal journal;
+    if (ra_journal_open(&journal, session->solver, session->problem, &session->seed,
+                        &total->summary.failure)) {
+        session->journal = &journal;
+        perform(session, total);
+        session->journal = NULL;
+    }
+    ra_journal_close(&journal, total);
+}
+
+static ra_result *conclude(ra_result *total, ra_solver *solver) {
+    ra_summary *summary = &total->summary;
+    if (total->arena.failed) ra_fail_memory(&summary->failure);
+    if (summary->status == RA_RUNNING) total->x = NULL; /* no run got under way */
+    if (summary->failure.code) summary->status = RA_STOPPED;
+    if (!solver) return total;
+    if (!solver->only_one_run) explain_failure_to_find(summary);
+    atomic_store(&solver->stop_requested, false);
+    return total;
+}
+
 ra_result *ra_solve(ra_solver *solver, const ra_problem *problem) {
     ra_result *total = ra_result_new();
     if (!total) return ra_result_out_of_memory();
     ra_session session;
-    if (open_session(&session, solver, problem, total) && rehearse(&session, total) &&
-        open_progress(&session, total)) {
-        run_all(&session, total);
-        explain_failure_to_find(&total->summary);
+    if (open_session(&session, solver, problem, total) && rehearse(&session, total)) {
+        (solver->checkpoint ? perform_with_journal : perform)(&session, total);
     }
-    ra_result_free(session.progress);
-    if (total->arena.failed) ra_fail_memory(&total->summary.failure);
-    if (total->summary.failure.code) total->summary.status = RA_STOPPED;
-    if (solver) atomic_store(&solver->stop_requested, false);
-    return total;
+    pthread_mutex_destroy(&session.lock);
+    return conclude(total, solver);
+}
+
+ra_result *ra_combine_runs(ra_solver *solver, const ra_problem *problem, const char *bytes,
+                           size_t size) {
+    ra_result *total = ra_rehearse(solver, problem);
+    if (ra_result_error(total)) return total;
+    for (ra_bytes in = {bytes, size}; in.size > 0 && !ra_result_error(total);) {
+        ra_result *run = ra_result_new();
+        if (run && ra_result_unpack(run, total->n, &in)) {
+            run->method = total->method;
+            ra_result_merge(total, run, problem);
+        } else if (run && !run->arena.failed) {
+            RA_REFUSE(&total->summary.failure,
+                      "A worker has another release of reanneal; install "
+                      "%s on all of them.",
+                      RA_VERSION);
+        } else {
+            ra_fail_memory(&total->summary.failure);
+        }
+        ra_result_free(run);
+    }
+    if (total->summary.status == RA_RUNNING) total->summary.status = RA_STOPPED;
+    return conclude(total, solver);
 }

@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_RESTARTS = 1000000 };
+#include "core/binding.h"
+
+enum { MAX_RESTARTS = 1000000, MAX_WORKERS = 4096 };
 
 static const char *copy_text(ra_solver *solver, const char *text) {
     return text ? ra_arena_copy(&solver->arena, text, strlen(text) + 1, 1) : NULL;
@@ -16,7 +18,9 @@ ra_solver *ra_solver_new(const char *method) {
     solver->max_evals = RA_NO_LIMIT;
     solver->max_time = INFINITY;
     solver->target = -INFINITY;
-    solver->constraint_tol = 1e-6;
+    solver->constraint_tol = RA_DEFAULT_CONSTRAINT_TOL;
+    solver->workers = 1;
+    solver->run_seconds = INFINITY;
     solver->polish = true;
     atomic_init(&solver->stop_requested, false);
     return solver;
@@ -98,6 +102,21 @@ void ra_solver_set_restarts(ra_solver *solver, size_t restarts) {
     if (solver) solver->restarts = restarts;
 }
 
+void ra_solver_set_workers(ra_solver *solver, size_t workers) {
+    if (solver) solver->workers = workers;
+}
+
+void ra_solver_set_checkpoint(ra_solver *solver, const char *path) {
+    if (solver) solver->checkpoint = copy_text(solver, path);
+}
+
+void ra_solver_set_only_run(ra_solver *solver, size_t index, double seconds) {
+    if (!solver) return;
+    solver->only_one_run = true;
+    solver->first_run = index;
+    solver->run_seconds = seconds;
+}
+
 void ra_solver_set_callback(ra_solver *solver, ra_progress_fn callback, size_t every, void *data) {
     if (!solver) return;
     solver->callback = callback;
@@ -127,6 +146,10 @@ bool ra_solver_check(const ra_solver *solver, const ra_problem *problem, ra_fail
     if (solver->restarts > MAX_RESTARTS) {
         return RA_REFUSE(failure, "restarts is %zu; give at most %d.", solver->restarts,
                          MAX_RESTARTS);
+    }
+    if (solver->workers == 0 || solver->workers > MAX_WORKERS) {
+        return RA_REFUSE(failure, "workers is %zu; give between 1 and %d.", solver->workers,
+                         MAX_WORKERS);
     }
     if (solver->max_evals <= solver->restarts) {
         return RA_REFUSE(failure, "max_evals is %zu; give at least %zu, one for each run.",

@@ -7,6 +7,7 @@
 #include "core/options.h"
 
 #define RA_NO_LIMIT SIZE_MAX
+#define RA_DEFAULT_CONSTRAINT_TOL 1e-6
 
 struct ra_solver {
     ra_arena arena;
@@ -16,7 +17,8 @@ struct ra_solver {
 
     bool has_seed;
     uint64_t seed;
-    size_t max_evals, restarts;
+    size_t max_evals, restarts, workers;
+    const char *checkpoint;
     double max_time, target, constraint_tol;
     bool feasible_only, polish;
 
@@ -24,11 +26,20 @@ struct ra_solver {
     void *callback_data, *heartbeat_data;
     size_t callback_every;
 
+    /* See binding.h. */
+    bool only_one_run;
+    size_t first_run;
+    double run_seconds;
     const double *first_constraints;
     size_t first_constraint_count;
 
     atomic_bool stop_requested;
 };
+
+/* The runs that this process performs. */
+static inline size_t ra_solver_run_count(const ra_solver *solver) {
+    return solver->only_one_run ? 1 : solver->restarts + 1;
+}
 
 bool ra_solver_check(const ra_solver *solver, const ra_problem *problem, ra_failure *failure);
 

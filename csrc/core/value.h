@@ -19,6 +19,18 @@ typedef struct ra_value {
 
 static inline bool ra_valid(ra_value value) { return value.violation != INFINITY; }
 
+static inline bool ra_is_whole(ra_value value) {
+    return !isnan(value.cost) && !isnan(value.violation);
+}
+
+/* NaN stands for a part that is not known, and +inf for one that is undefined. */
+static inline ra_value ra_judge(double cost, double violation, double tolerance) {
+    if (cost == INFINITY || violation == INFINITY || (violation > tolerance && cost == -INFINITY)) {
+        return RA_INVALID;
+    }
+    return (ra_value){cost, violation, violation <= tolerance};
+}
+
 /* Feasible points by cost, then infeasible ones by violation (Deb 2000). */
 static inline bool ra_better(ra_value a, ra_value b) {
     if (a.feasible != b.feasible) return a.feasible;

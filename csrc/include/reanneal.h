@@ -143,6 +143,9 @@ RA_API void ra_solver_set_feasible_only(ra_solver *solver, bool feasible_only);
 RA_API void ra_solver_set_polish(ra_solver *solver, bool polish);
 /* Further independent runs, which share the limits evenly. Only the first uses the start. */
 RA_API void ra_solver_set_restarts(ra_solver *solver, size_t restarts);
+/* Threads, for restarts and for batches; the problem's functions must then be safe to call from
+ * several at once. The result is the same for any number. Default 1. */
+RA_API void ra_solver_set_workers(ra_solver *solver, size_t workers);
 
 /* Sees the best point, the counts and the method's details so far; `progress` has no history or
  * minima, and is valid during the call only. Returning true stops the search. Calls never overlap.
@@ -192,6 +195,8 @@ RA_API const char *ra_status_name(ra_status status);
 RA_API void ra_result_free(ra_result *result);
 
 RA_API ra_error ra_result_error(const ra_result *result);
+/* The errno behind RA_ERROR_SYSTEM, or 0. */
+RA_API int ra_result_errno(const ra_result *result);
 RA_API ra_status ra_result_status(const ra_result *result);
 /* The error if there is one, and otherwise why the search ended. */
 RA_API const char *ra_result_message(const ra_result *result);
@@ -200,6 +205,8 @@ RA_API const char *ra_result_warning(const ra_result *result);
 /* Whether x is feasible and its cost finite. A spent budget is no failure. */
 RA_API bool ra_result_success(const ra_result *result);
 
+/* The number of variables. */
+RA_API size_t ra_result_size(const ra_result *result);
 /* The best point evaluated: the lowest feasible cost, or else the least violation. If no point was
  * valid it is the first, with the cost +inf. NULL if the input was refused. */
 RA_API const double *ra_result_x(const ra_result *result);
@@ -235,15 +242,43 @@ typedef struct ra_detail {
 RA_API const ra_detail *ra_result_detail_at(const ra_result *result, size_t index);
 RA_API const ra_detail *ra_result_detail(const ra_result *result, const char *name);
 
-/* ---- For language bindings ------------------------------------------------------------------ */
+/* ---- Checkpoints ---------------------------------------------------------------------------- */
 
-/* Makes every check of ra_solve and evaluates nothing. The result has the seed, and as x the point
- * that ra_solve will evaluate first with that seed. */
-RA_API ra_result *ra_rehearse(ra_solver *solver, const ra_problem *problem);
+/* Keeps a journal of evaluations in the file. The same solve, made again, resumes from it: it takes
+ * the stored seed if it has none, and ends as if it had never been broken off. */
+RA_API void ra_solver_set_checkpoint(ra_solver *solver, const char *path);
 
-/* A binding that had to call the constraints at that point, to learn their number, hands in their
- * values (less the linear ones). The solve counts that evaluation and does not repeat it. */
-RA_API void ra_solver_set_first_constraints(ra_solver *solver, size_t count, const double *values);
+/* A journal's seed and best point, with a row for each record in the details "x", "fun", "maxcv",
+ * "constraints" and "run". NaN stands for what was not evaluated. Never returns NULL. */
+RA_API ra_result *ra_read_checkpoint(const char *path);
+
+/* ---- Batches -------------------------------------------------------------------------------- */
+
+/* For functions that take many points at once, or that run elsewhere. */
+typedef struct ra_batch ra_batch;
+
+/* Answers the batch's points, in any order, from the thread that it was called on. Leaving some
+ * unanswered stops the solve. */
+typedef void (*ra_batch_fn)(ra_batch *batch, void *data);
+
+/* Sends every point to `function`, in place of the cost and the nonlinear constraints. */
+RA_API void ra_problem_set_batch(ra_problem *problem, ra_batch_fn function, void *data);
+
+RA_API size_t ra_batch_size(const ra_batch *batch);
+/* Copies the points, one after another. */
+RA_API void ra_batch_points(const ra_batch *batch, double *points);
+RA_API bool ra_batch_wants_cost(const ra_batch *batch);
+RA_API bool ra_batch_wants_constraints(const ra_batch *batch);
+
+/* Answers `count` points from the `first`. `constraints` has a row for each, without the linear
+ * constraints. What is not wanted may be NULL. A checkpoint gets the answers at once. */
+RA_API void ra_batch_answer(ra_batch *batch, size_t first, size_t count, const double *costs,
+                            const double *constraints);
+
+/* False once the run is out of time or stopped. Call it while waiting: it keeps the heartbeat. */
+RA_API bool ra_batch_is_wanted(ra_batch *batch);
+/* The batch's run so far, valid until the batch function returns. */
+RA_API const ra_result *ra_batch_progress(ra_batch *batch);
 
 /* ---- Test problems -------------------------------------------------------------------------- */
 

@@ -1,6 +1,7 @@
 find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.SABIModule)
 
 file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/csrc/include/reanneal*.h)
+list(APPEND headers ${PROJECT_SOURCE_DIR}/csrc/core/binding.h)
 add_custom_command(
   OUTPUT _native.c
   COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/generate.py _native.c ${headers}
@@ -9,7 +10,7 @@ add_custom_command(
   VERBATIM)
 
 python_add_library(_native MODULE USE_SABI 3.10 WITH_SOABI _native.c bridge.c)
-target_include_directories(_native PRIVATE .)
+target_include_directories(_native PRIVATE . ${PROJECT_SOURCE_DIR}/csrc/core)
 target_link_libraries(_native PRIVATE reanneal)
 set_source_files_properties(bridge.c PROPERTIES
   COMPILE_OPTIONS "-Wall;-Wextra;$<$<BOOL:${REANNEAL_WERROR}>:-Werror>")

@@ -7,21 +7,25 @@ from ._ffi import lib, text
 
 if TYPE_CHECKING:
     from . import problems
+    from ._checkpoint import read_checkpoint
     from ._compiled import Compiled
     from ._compiler import CompileError, compile, load
     from ._constraints import Constraint
     from ._installation import get_cmake_dir, get_include, get_library_dir, instruction_set
     from ._methods import describe, methods
     from ._minimize import minimize
+    from ._optimizer import Optimizer
     from ._problem import Problem
-    from ._result import Result
+    from ._result import CheckpointError, Result
 
 __version__ = text(lib.ra_version())
 
 __all__ = [
+    "CheckpointError",
     "CompileError",
     "Compiled",
     "Constraint",
+    "Optimizer",
     "Problem",
     "Result",
     "compile",
@@ -34,6 +38,7 @@ __all__ = [
     "methods",
     "minimize",
     "problems",
+    "read_checkpoint",
 ]
 
 # Names load on first use, to keep the import quick.
@@ -44,7 +49,9 @@ _NAMES = {
     "_methods": ("describe", "methods"),
     "_minimize": ("minimize",),
     "_problem": ("Problem",),
-    "_result": ("Result",),
+    "_result": ("CheckpointError", "Result"),
+    "_optimizer": ("Optimizer",),
+    "_checkpoint": ("read_checkpoint",),
     "_compiler": ("CompileError", "compile", "load"),
     "_installation": ("get_cmake_dir", "get_include", "get_library_dir", "instruction_set"),
 }

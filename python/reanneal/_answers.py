@@ -59,6 +59,10 @@ class CostWithGradient:
         self.remember(point, answer[1])
         return answer[0]
 
+    @property
+    def latest_gradient(self) -> Any:
+        return self._latest.pair[1]
+
     def remember(self, point: bytes, gradient: Any) -> None:
         self._latest.pair = point, gradient
 
@@ -66,4 +70,4 @@ class CostWithGradient:
         # The point differs only when a checkpoint answered for the cost.
         if getattr(self._latest, "pair", (None,))[0] != x.tobytes():
             self(x)
-        return self._latest.pair[1]
+        return self.latest_gradient

@@ -1,5 +1,6 @@
 """Turning what users pass into arrays and numbers. The C library checks their values."""
 
+import os
 import reprlib
 from numbers import Integral, Real
 from typing import Any
@@ -82,6 +83,12 @@ def integer_flags(integrality: Any, n: int) -> NDArray[np.bool_]:
             "variables."
         )
     return np.broadcast_to(flags, n).astype(bool)
+
+
+def worker_count(workers: Any) -> int:
+    if workers != -1:
+        return count(workers, "workers", 1)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def seed(rng: Any) -> int:

@@ -58,6 +58,11 @@ class Bridge:
 
         return self._pointers(f"bridge_{what}", answer)
 
+    def batch(self, function: Callable[[Any], None]) -> Pointers:
+        return self._pointers(
+            "bridge_batch", lambda address: function(ffi.cast("ra_batch *", address))
+        )
+
     def progress(self, function: Callable[[Any], object]) -> Pointers:
         """`function` gets the C record, and returns whether to stop."""
         return self._pointers(

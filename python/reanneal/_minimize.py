@@ -1,6 +1,9 @@
 """The front door."""
 
+import os
 from collections.abc import Callable, Mapping
+from functools import partial
+from numbers import Real
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -27,11 +30,27 @@ def as_problem(fun: Any, bounds: Any, constraints: Any, **others: Any) -> Proble
     )
 
 
+def _run(
+    solve: Solve, workers: Any, has_callback: bool, heartbeat: Callable[[Any], bool] | None
+) -> Result:
+    if heartbeat is not None:
+        solve.set_heartbeat(heartbeat)
+    if isinstance(workers, Real):
+        workers = arguments.worker_count(workers)
+        if workers == 1 or solve.task.evaluates_in_c:
+            solve.set_threads(workers)
+            return solve.run()
+
+    from ._parallel import run_on_workers
+
+    return run_on_workers(solve, workers, has_callback, heartbeat)
+
+
 def minimize(
     fun: Any,
     bounds: Any = None,
     *,
-    method: str | None = None,
+    method: str = "auto",
     options: Mapping[str, Any] | None = None,
     x0: ArrayLike | None = None,
     args: Any = (),
@@ -46,8 +65,12 @@ def minimize(
     rng: Any = None,
     polish: bool = True,
     restarts: int = 0,
+    workers: Any = 1,
+    vectorized: bool = False,
     callback: Callable[[Result], object] | None = None,
     callback_every: int = 100,
+    progress: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
 ) -> Result:
     """Find the global minimum of a function on a box.
 
@@ -86,10 +109,21 @@ def minimize(
         End with a local search. False gives the method as published.
     restarts
         Further independent runs, which share the limits evenly.
+    workers
+        A number (-1 for every core) of threads for compiled functions, or of processes for Python
+        ones; a map-like; a ``concurrent.futures`` executor; or a ``dask.distributed.Client``. They
+        share the restarts, or else the batches. The result does not depend on them.
+    vectorized
+        `fun` takes points as the columns of an (n, S) array and returns S costs. Constraints take
+        the same and return (m, S).
     callback, callback_every
         ``callback(intermediate_result)`` follows each new best point, and each stretch of
         `callback_every` evaluations without one. It stops the run by returning true or raising
         StopIteration.
+    progress
+        Show a progress bar.
+    checkpoint
+        The path of a journal of evaluations. The same call, made again, resumes from it.
 
     Returns
     -------
@@ -102,20 +136,26 @@ def minimize(
         Ctrl-C too, passes through with the best so far as its `partial_result`.
     """
     problem = as_problem(fun, bounds, constraints, x0=x0, jac=jac, integrality=integrality)
-    task = Task(problem, args)
+    task = Task(problem, args, bool(vectorized))
     settings = Settings(
         method=method,
         options=options,
-        seed=None if rng is None else arguments.seed(rng),
+        rng=rng,
         max_evals=max_evals,
         max_time=max_time,
         target=target,
         constraint_tol=constraint_tol,
-        feasible_only=feasible_only or any(group.keep_feasible for group in task.groups),
+        feasible_only=feasible_only,
         polish=polish,
         restarts=restarts,
+        checkpoint=checkpoint,
     )
     solve = Solve(task, settings)
     if callback is not None:
         solve.set_callback(callback, callback_every)
-    return solve.run()
+    run = partial(_run, solve, workers, callback is not None)
+    if progress:
+        from ._progress import run_with_bar
+
+        return run_with_bar(run, max_evals)
+    return run(None)

@@ -59,7 +59,19 @@ class Result(Record):
         return "\n".join(f"{name:>8}: {value}" for name, value in rows.items())
 
 
-def _details(handle: Any) -> Record:
+class CheckpointError(ValueError):
+    """The file is no journal, is damaged, is in use, or is another problem's. It is untouched."""
+
+
+def failure_of(handle: Any) -> Exception | None:
+    code, message = lib.ra_result_error(handle), text(lib.ra_result_message(handle))
+    if code == lib.RA_ERROR_SYSTEM:
+        return OSError(lib.ra_result_errno(handle), message)
+    kinds = {lib.RA_ERROR_MEMORY: MemoryError, lib.RA_ERROR_CHECKPOINT: CheckpointError}
+    return kinds.get(code, ValueError)(message) if code else None
+
+
+def read_details(handle: Any) -> Record:
     details = Record()
     for index in count():
         detail = lib.ra_result_detail_at(handle, index)
@@ -90,7 +102,8 @@ def _history(handle: Any) -> Any:
     return history
 
 
-def read_result(handle: Any, n: int) -> Result:
+def read_result(handle: Any) -> Result:
+    n = lib.ra_result_size(handle)
     minima = _table(lib.ra_result_minima, handle, 1 + n)
     return Result(
         x=copy_of(lib.ra_result_x(handle), n),
@@ -107,5 +120,5 @@ def read_result(handle: Any, n: int) -> Result:
         seed=lib.ra_result_seed(handle),
         history=_history(handle),
         minima=[Record(x=row[1:], fun=float(row[0])) for row in minima],
-        details=_details(handle),
+        details=read_details(handle),
     )

@@ -3,18 +3,19 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from . import _arguments as arguments
+from ._batches import answer_here
 from ._bridge import Bridge
+from ._checkpoint import read_header
 from ._ffi import doubles, ffi, lib, text
-from ._result import Result, read_result
+from ._result import Result, failure_of, read_result
 from ._task import Settings, Task
 
-_EXCEPTIONS = {lib.RA_ERROR_INPUT: ValueError, lib.RA_ERROR_MEMORY: MemoryError}
 
-
-def _with_partial_result(error: BaseException, result: Result) -> BaseException:
+def with_partial_result(error: BaseException, result: Result) -> BaseException:
     with suppress(AttributeError):  # a frozen dataclass can be an exception
         object.__setattr__(error, "partial_result", result)
     return error
@@ -24,11 +25,15 @@ class Solve:
     """The C handles of a task, with all that they point to."""
 
     def __init__(self, task: Task, settings: Settings) -> None:
-        self.task = task
+        self.task, self.settings = task, settings
         self.solver: Any
         self.bridge: Bridge
-        self.solver, self.bridge = settings.to_c()
+        self.solver, self.bridge = settings.to_c(task)
         self.problem = task.to_c(self.bridge)
+        self._batch: Callable[[Any], None] | None = None
+        if task.vectorized and not task.evaluates_in_c:
+            self._batch = partial(answer_here, task)
+        self._threads = 1
         self.set_heartbeat(lambda _: False)  # so that Ctrl-C reaches a compiled cost
 
     def set_heartbeat(self, function: Callable[[Any], bool]) -> None:
@@ -37,11 +42,10 @@ class Solve:
     def set_callback(self, callback: Callable[[Result], object], every: int) -> None:
         if not callable(callback):
             raise TypeError(f"callback is {callback!r}; give a function of one argument.")
-        n = self.task.n
 
         def wants_to_stop(record: Any) -> object:
             try:
-                return callback(read_result(record, n))
+                return callback(read_result(record))
             except StopIteration:
                 return True
 
@@ -49,40 +53,60 @@ class Solve:
         every = arguments.count(every, "callback_every", 1)
         lib.ra_solver_set_callback(self.solver, function, every, data)
 
+    def set_batch(self, function: Callable[[Any], None]) -> None:
+        self._batch = function
+
+    def set_threads(self, count: int) -> None:
+        self._threads = count
+        lib.ra_solver_set_workers(self.solver, count)
+
     def outcome(self, handle: Any) -> Result:
         """The result behind `handle`, which is freed; or else the error that ended the solve."""
         with ffi.gc(handle, lib.ra_result_free):
-            result = read_result(handle, self.task.n) if lib.ra_result_x(handle) else None
-            code, message = lib.ra_result_error(handle), text(lib.ra_result_message(handle))
+            result = read_result(handle) if lib.ra_result_x(handle) else None
+            error = self.bridge.errors[0] if self.bridge.errors else failure_of(handle)
             warning = lib.ra_result_warning(handle) and text(lib.ra_result_warning(handle))
-        if result is None:
-            raise _EXCEPTIONS.get(code, OSError)(message)
-        if self.bridge.errors:
-            raise _with_partial_result(self.bridge.errors.pop(), result)
-        if code:
-            raise _with_partial_result(_EXCEPTIONS.get(code, OSError)(message), result)
+        self.bridge.errors.clear()
+        if error is not None:
+            raise error if result is None else with_partial_result(error, result)
         if warning:
-            warnings.warn(warning, RuntimeWarning, stacklevel=4)
+            warnings.warn(warning, RuntimeWarning, stacklevel=5)
+        assert result is not None
         return result
 
     def rehearse(self) -> Result:
         return self.outcome(lib.ra_rehearse(self.solver, self.problem))
 
-    def learn_constraint_sizes(self) -> None:
+    def _take_constraint_sizes_from_checkpoint(self) -> None:
+        path, groups = self.settings.checkpoint, self.task.groups
+        header = None if path is None else read_header(path)
+        if header is not None and len(header.constraint_sizes) == len(groups):
+            for group, size in zip(groups, header.constraint_sizes, strict=True):
+                group.size = group.size or int(size)
+
+    def _learn_constraint_sizes(self) -> None:
         """Call the constraints at the solve's first point, as its first evaluation of them."""
-        if all(group.size is not None for group in self.task.groups):
-            return
         rehearsal = self.rehearse()
         try:
-            values = self.task.constraint_values(rehearsal.x)
+            values = self.task.constraint_values(rehearsal.x[None])
         except BaseException as error:
-            _with_partial_result(error, rehearsal)
+            with_partial_result(error, rehearsal)
             raise
         lib.ra_solver_set_seed(self.solver, rehearsal.seed)
         lib.ra_solver_set_first_constraints(self.solver, values.size, doubles(values))
-        self.problem = self.task.to_c(self.bridge)
+
+    def start(self) -> Any:
+        """Solve, and give the C result."""
+        if not self.task.knows_constraint_sizes:
+            self._take_constraint_sizes_from_checkpoint()
+            if not self.task.knows_constraint_sizes:
+                self._learn_constraint_sizes()
+            self.problem = self.task.to_c(self.bridge)
+        if self._batch is not None:
+            lib.ra_problem_set_batch(self.problem, *self.bridge.batch(self._batch))
+        holds_gil = self.task.calls_python and self._threads == 1 and self._batch is None
+        solve = lib.bridge_solve_holding_gil if holds_gil else lib.ra_solve
+        return solve(self.solver, self.problem)
 
     def run(self) -> Result:
-        self.learn_constraint_sizes()
-        solve = lib.bridge_solve_holding_gil if self.task.calls_python else lib.ra_solve
-        return self.outcome(solve(self.solver, self.problem))
+        return self.outcome(self.start())

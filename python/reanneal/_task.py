@@ -1,25 +1,36 @@
 """A problem and the settings of its solve, checked, and how they are handed to C."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _arguments as arguments
-from ._answers import CostWithGradient, name_of, numbers
+from ._answers import CostWithGradient, name_of, numbers, one_number
 from ._bridge import Bridge
 from ._compiled import Compiled, as_compiled
 from ._constraints import Group, bind, groups
-from ._ffi import Floats, doubles, ffi, lib
+from ._ffi import Floats, c_path, doubles, ffi, lib
 from ._problem import Problem
 from ._signatures import foreign_pointer
+
+
+class Answers(NamedTuple):
+    """For some points: their costs, and a row each of the nonlinear constraints; or None."""
+
+    costs: Floats | None
+    constraints: Floats | None
+    gradient: Any = None
+    """With ``jac=True``, for a single point."""
 
 
 class Task:
     """A problem whose functions are each either Compiled or a Python callable of x alone."""
 
-    def __init__(self, problem: Problem, args: Any) -> None:
+    def __init__(self, problem: Problem, args: Any = (), vectorized: bool = False) -> None:
+        self.vectorized = vectorized
         self.name = problem.name
         self.bounds = arguments.box(problem.bounds, problem.x0)
         self.n = n = len(self.bounds)
@@ -33,6 +44,10 @@ class Task:
         if problem.jac is True:
             if isinstance(self.fun, Compiled):
                 raise TypeError("jac is True, but fun is compiled; give jac a function of its own.")
+            if vectorized:
+                raise TypeError(
+                    "jac is True, but fun is vectorized; give jac a function of its own."
+                )
             self.fun = CostWithGradient(self.fun)
         elif problem.jac is not None and problem.jac is not False:
             self.jac = bind(as_compiled(problem.jac, "gradient", "jac") or problem.jac, args, "jac")
@@ -53,17 +68,52 @@ class Task:
     def cost_source(self) -> str:
         return f"The cost {name_of(self.fun)}"
 
-    def constraint_values(self, x: Floats) -> Floats:
-        """The values of the constraints that are not linear. It settles any unknown size."""
-        parts = []
-        for group in self.groups:
-            if isinstance(group.fun, Compiled) and group.size is not None:
-                parts.append(group.fun.fill(x, group.size, np.empty(group.size)))
-            elif group.fun is not None:
-                shape = () if group.size is None else (group.size,)
-                parts.append(numbers(group.label, group.fun(x.copy()), *shape))
-                group.size = parts[-1].size
-        return np.concatenate(parts) if parts else np.empty(0)
+    @property
+    def evaluates_in_c(self) -> bool:
+        functions = (self.fun, *(group.fun for group in self.groups))
+        return all(isinstance(function, Compiled | None) for function in functions)
+
+    @property
+    def knows_constraint_sizes(self) -> bool:
+        return all(group.size is not None for group in self.groups)
+
+    @property
+    def nonlinear_count(self) -> int:
+        return sum(group.size or 0 for group in self.groups if group.fun is not None)
+
+    def _costs(self, points: Floats) -> Floats:
+        source = self.cost_source
+        if self.vectorized and not isinstance(self.fun, Compiled):
+            return numbers(source, self.fun(points.T.copy()), len(points))
+        return np.array([one_number(source, self.fun(x.copy())) for x in points])
+
+    def _group_values(self, group: Group, points: Floats) -> Floats:
+        """A row for each point. The first call settles an unknown size."""
+        if isinstance(group.fun, Compiled) and group.size is not None:
+            return np.array([group.fun.fill(x, group.size, np.empty(group.size)) for x in points])
+        calls = [points.T] if self.vectorized else points
+        width, rows = len(points) // len(calls), []
+        for argument in calls:
+            answer = group.fun(argument.copy())
+            group.size = group.size or numbers(group.label, answer).size // width
+            shape = (group.size, width) if self.vectorized else (group.size,)
+            rows.append(numbers(group.label, answer, *shape).T)
+        return np.vstack(rows)
+
+    def constraint_values(self, points: Floats) -> Floats:
+        columns = [self._group_values(g, points) for g in self.groups if g.fun is not None]
+        return np.ascontiguousarray(np.hstack([np.empty((len(points), 0)), *columns]))
+
+    def evaluate(self, points: Floats, wants_cost: bool, wants_constraints: bool) -> Answers:
+        if wants_cost and wants_constraints and len(points) > 1 and not self.vectorized:
+            # Point by point, as in C: the two often share a simulation that the user caches.
+            costs, rows, _ = zip(*(self.evaluate(x[None], True, True) for x in points), strict=True)
+            return Answers(np.concatenate(costs), np.concatenate(rows))
+        constraints = self.constraint_values(points) if wants_constraints else None
+        answers = Answers(self._costs(points) if wants_cost else None, constraints)
+        if wants_cost and len(points) == 1 and isinstance(self.fun, CostWithGradient):
+            return answers._replace(gradient=self.fun.latest_gradient)
+        return answers
 
     def _add_group(self, problem: Any, group: Group, bridge: Bridge) -> None:
         m = 1 if group.size is None else group.size  # a rehearsal does not know every size
@@ -114,9 +164,9 @@ def _set_option(solver: Any, name: str, value: Any, bridge: Bridge) -> None:
 class Settings:
     """The arguments of `minimize` that steer the search."""
 
-    method: str | None
+    method: str
     options: Mapping[str, Any] | None
-    seed: int | None
+    rng: Any
     max_evals: int | None
     max_time: float | None
     target: float | None
@@ -124,20 +174,20 @@ class Settings:
     feasible_only: bool
     polish: bool
     restarts: int
+    checkpoint: str | os.PathLike[str] | None
 
-    def to_c(self) -> tuple[Any, Bridge]:
-        if not isinstance(self.method, str | None):
+    def to_c(self, task: Task) -> tuple[Any, Bridge]:
+        if not isinstance(self.method, str):
             raise TypeError(f"method is {self.method!r}; give a name from reanneal.methods().")
         if not isinstance(self.options, Mapping | None):
             raise TypeError(f"options is {self.options!r}; give a dict of names and values.")
-        method = ffi.NULL if self.method is None else self.method.encode()
-        solver = ffi.gc(lib.ra_solver_new(method), lib.ra_solver_free)
+        solver = ffi.gc(lib.ra_solver_new(self.method.encode()), lib.ra_solver_free)
         bridge = Bridge(solver)
         for name, value in (self.options or {}).items():
             if value is not None:
                 _set_option(solver, name, value, bridge)
-        if self.seed is not None:
-            lib.ra_solver_set_seed(solver, self.seed)
+        if self.rng is not None:
+            lib.ra_solver_set_seed(solver, arguments.seed(self.rng))
         if self.max_evals is not None:
             lib.ra_solver_set_max_evals(solver, arguments.count(self.max_evals, "max_evals", 1))
         if self.max_time is not None:
@@ -146,7 +196,10 @@ class Settings:
             lib.ra_solver_set_target(solver, arguments.number(self.target, "target"))
         tolerance = arguments.number(self.constraint_tol, "constraint_tol")
         lib.ra_solver_set_constraint_tol(solver, tolerance)
-        lib.ra_solver_set_feasible_only(solver, bool(self.feasible_only))
+        keep_feasible = any(group.keep_feasible for group in task.groups)
+        lib.ra_solver_set_feasible_only(solver, bool(self.feasible_only or keep_feasible))
         lib.ra_solver_set_polish(solver, bool(self.polish))
         lib.ra_solver_set_restarts(solver, arguments.count(self.restarts, "restarts"))
+        if self.checkpoint is not None:
+            lib.ra_solver_set_checkpoint(solver, c_path(self.checkpoint, "checkpoint"))
         return solver, bridge

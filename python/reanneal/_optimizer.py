@@ -1,0 +1,164 @@
+"""Ask and tell. The search runs on a thread of its own, which waits at each batch."""
+
+import os
+import threading
+import weakref
+from collections.abc import Mapping
+from queue import SimpleQueue
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import floats
+from ._batches import Batch
+from ._ffi import Floats, lib
+from ._problem import Problem
+from ._result import Result, read_result
+from ._solve import Solve
+from ._task import Settings, Task
+
+
+class _Search(threading.Thread):
+    """Puts points to evaluate in `questions`, and at the end None."""
+
+    def __init__(self, solve: Solve) -> None:
+        super().__init__(name="reanneal.Optimizer", daemon=True)
+        self.solve = solve
+        self.questions: SimpleQueue[Floats | None] = SimpleQueue()
+        self.costs: SimpleQueue[Floats | None] = SimpleQueue()
+        self.waiting_batch: Batch | None = None
+        self.outcome: Result | BaseException | None = None
+        solve.set_batch(self._answer)
+
+    def _answer(self, handle: Any) -> None:
+        batch = Batch(handle, self.solve.task)
+        answers = self.solve.task.evaluate(batch.points, False, batch.wants_constraints)
+        if batch.wants_cost:
+            self.waiting_batch = batch
+            self.questions.put(batch.points)
+            answers = answers._replace(costs=self.costs.get())
+            if answers.costs is None:
+                return
+        batch.answer(0, len(batch.points), answers)
+
+    def run(self) -> None:
+        try:
+            self.outcome = self.solve.run()
+        except BaseException as error:
+            self.outcome = error
+        self.questions.put(None)
+
+    def stop(self) -> None:
+        lib.ra_solver_stop(self.solve.solver)
+        self.costs.put(None)
+        if threading.current_thread() is not self:
+            self.join()
+
+
+class Optimizer:
+    """A search for a cost that lives outside the process. The keywords are those of `minimize`.
+
+    It proposes the points that `minimize` would, and so takes checkpoints too::
+
+        with reanneal.Optimizer(bounds, max_evals=200) as optimizer:
+            while not optimizer.done:
+                points = optimizer.ask()
+                optimizer.tell([measure(x) for x in points])
+        print(optimizer.result)
+    """
+
+    def __init__(
+        self,
+        bounds: Any,
+        *,
+        method: str = "auto",
+        options: Mapping[str, Any] | None = None,
+        x0: ArrayLike | None = None,
+        constraints: Any = (),
+        constraint_tol: float = 1e-6,
+        feasible_only: bool = False,
+        integrality: ArrayLike | None = None,
+        max_evals: int | None = None,
+        max_time: float | None = None,
+        target: float | None = None,
+        rng: Any = None,
+        polish: bool = True,
+        restarts: int = 0,
+        checkpoint: str | os.PathLike[str] | None = None,
+    ) -> None:
+        task = Task(Problem(self.tell, bounds, constraints, x0, integrality=integrality))
+        task.fun = float  # never called; the search must not keep this object alive
+        settings = Settings(
+            method=method,
+            options=options,
+            rng=rng,
+            max_evals=max_evals,
+            max_time=max_time,
+            target=target,
+            constraint_tol=constraint_tol,
+            feasible_only=feasible_only,
+            polish=polish,
+            restarts=restarts,
+            checkpoint=checkpoint,
+        )
+        self._n = task.n
+        self._search = _Search(Solve(task, settings))
+        self._search.start()
+        self._stop = weakref.finalize(self, self._search.stop)
+        self._points: Floats | None = None
+        self._await_question()
+
+    def _await_question(self) -> None:
+        self._points = None
+        try:
+            self._points = self._search.questions.get()
+        finally:
+            if self._points is None:
+                self.close()
+
+    @property
+    def done(self) -> bool:
+        """Whether the search has ended."""
+        return self._points is None
+
+    def ask(self) -> Floats:
+        """The points to evaluate next, one in each row; no rows once the search has ended.
+
+        Until `tell` answers them, it gives the same points again.
+        """
+        return np.empty((0, self._n)) if self._points is None else self._points.copy()
+
+    def tell(self, values: ArrayLike) -> None:
+        """The cost at each of the points asked, in their order. NaN marks a point invalid."""
+        if self._points is None:
+            raise RuntimeError("The search has ended, so there is nothing to tell; see `done`.")
+        costs = floats(values, "values").ravel()
+        if costs.size != len(self._points):
+            raise ValueError(f"values has {costs.size} costs; give {len(self._points)}, as asked.")
+        self._search.costs.put(costs)
+        self._await_question()
+
+    @property
+    def result(self) -> Result:
+        """The best so far, or the final result once the search has ended."""
+        outcome, batch = self._search.outcome, self._search.waiting_batch
+        if self._points is not None and batch is not None:
+            return read_result(lib.ra_batch_progress(batch.handle))
+        result: Result = getattr(outcome, "partial_result", outcome)
+        return result
+
+    def close(self) -> None:
+        """End the search and its thread, and raise any error that it met."""
+        if not self._stop.alive:
+            return
+        self._points = None
+        self._stop()
+        if isinstance(self._search.outcome, BaseException):
+            raise self._search.outcome
+
+    def __enter__(self) -> "Optimizer":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,36 @@
+"""The progress bar."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ._ffi import lib
+from ._result import Result
+
+
+class Bar:
+    """It moves with the heartbeat, so it costs nothing for each evaluation."""
+
+    def __init__(self, max_evals: int | None) -> None:
+        from tqdm.auto import tqdm
+
+        self.bar = tqdm(total=max_evals and int(max_evals), unit=" evals", miniters=0)
+
+    def show(self, evaluations: int, best: float, violation: float | None) -> None:
+        violation_text = "" if violation is None else f", violation={violation:.3g}"
+        self.bar.set_postfix_str(f"best={best:.8g}{violation_text}", refresh=False)
+        self.bar.update(evaluations - self.bar.n)
+
+    def heartbeat(self, record: Any) -> bool:
+        nfev, ncev = lib.ra_result_cost_evals(record), lib.ra_result_constraint_evals(record)
+        violation = lib.ra_result_violation(record) if ncev else None
+        self.show(max(nfev, ncev), lib.ra_result_cost(record), violation)
+        return False
+
+
+def run_with_bar(run: Callable[[Callable[[Any], bool]], Result], max_evals: int | None) -> Result:
+    """Calls run(heartbeat)."""
+    bar = Bar(max_evals)
+    with bar.bar:
+        result = run(bar.heartbeat)
+        bar.show(max(result.nfev, result.ncev), result.fun, result.maxcv if result.ncev else None)
+    return result

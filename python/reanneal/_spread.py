@@ -1,0 +1,95 @@
+"""Whole runs on workers, for restarts."""
+
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from math import ceil, inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from ._ffi import ffi, lib
+from ._pools import Pool, Shipment
+from ._result import Result
+from ._solve import Solve, with_partial_result
+
+_PACKED_RUN = "_reanneal_run"
+
+
+def _pack(handle: Any) -> bytes:
+    buffer = ffi.new("char[]", lib.ra_result_pack(handle, ffi.NULL, 0))
+    lib.ra_result_pack(handle, buffer, len(buffer))
+    return bytes(ffi.buffer(buffer))
+
+
+def _perform_run(
+    shipment: Shipment, index: int, seconds: float, deadline: float, folder: Path
+) -> tuple[bytes, bool]:
+    """The packed run, and whether it ends all the others.
+
+    A worker on the caller's machine sees the folder. It keeps its progress there, so that a crash
+    or Ctrl-C loses nothing, and stops when the folder goes.
+    """
+    solve = Solve(*shipment.contents)
+    lib.ra_solver_set_only_run(solve.solver, index, min(seconds, deadline - time.time()))
+
+    def keep_progress(record: Any) -> bool:
+        with suppress(OSError):
+            (folder / f"{index}.new").write_bytes(_pack(record))
+            (folder / f"{index}.new").replace(folder / f"{index}.run")
+        return not folder.exists()
+
+    if folder.exists():
+        solve.set_heartbeat(keep_progress)
+    handle = solve.start()
+    packed = _pack(handle) if lib.ra_result_x(handle) else b""
+    try:
+        return packed, solve.outcome(handle).status in ("target", "unbounded")
+    except BaseException as error:
+        with suppress(AttributeError):
+            setattr(error, _PACKED_RUN, (index, packed))
+        raise
+
+
+class _Runs:
+    def __init__(self, solve: Solve, folder: Path) -> None:
+        self.solve, self.folder = solve, folder
+        self.finished: dict[int, bytes] = {}
+
+    def combine(self) -> Any:
+        """The C result of the runs so far."""
+        unfinished = {int(file.stem): file.read_bytes() for file in self.folder.glob("*.run")}
+        packed = b"".join(run for _, run in sorted((unfinished | self.finished).items()))
+        return lib.ra_combine_runs(self.solve.solver, self.solve.problem, packed, len(packed))
+
+
+def spread_runs(solve: Solve, pool: Pool, heartbeat: Callable[[Any], bool] | None) -> Result:
+    settings = replace(solve.settings, rng=solve.rehearse().seed)
+    shipment = pool.ship((solve.task, settings))
+    count, width = int(settings.restarts) + 1, pool.width()
+    max_time = inf if settings.max_time is None else settings.max_time
+    limits = max_time / ceil(count / width), time.time() + max_time
+
+    with TemporaryDirectory(prefix="reanneal-", ignore_cleanup_errors=True) as parent:
+        folder = Path(parent, "runs")
+        folder.mkdir()
+        runs = _Runs(solve, folder)
+
+        def is_wanted() -> bool:
+            if heartbeat is not None:
+                with ffi.gc(runs.combine(), lib.ra_result_free) as record:
+                    heartbeat(record)
+            return folder.exists()
+
+        jobs = [(shipment, index, *limits, folder) for index in range(count)]
+        try:
+            for index, (packed, ends_all) in pool.results(_perform_run, jobs, width, is_wanted):
+                runs.finished[index] = packed
+                if ends_all and folder.exists():
+                    folder.rename(Path(parent, "ended"))
+        except BaseException as error:
+            runs.finished.update([vars(error).pop(_PACKED_RUN, (count, b""))])
+            with_partial_result(error, runs.solve.outcome(runs.combine()))
+            raise
+        return runs.solve.outcome(runs.combine())
