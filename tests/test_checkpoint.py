@@ -42,7 +42,8 @@ MORTAL_SOURCE = """
 #include <unistd.h>
 double cost(size_t n, const double *x, void *data) {
     long *counters = data;
-    if (__atomic_add_fetch(&counters[0], 1, __ATOMIC_SEQ_CST) == counters[1]) kill(getpid(), SIGKILL);
+    long call = __atomic_add_fetch(&counters[0], 1, __ATOMIC_SEQ_CST);
+    if (call == counters[1]) kill(getpid(), SIGKILL);
     if (counters[1]) usleep(150);
     double sum = 0;
     for (size_t i = 0; i < n; i++) sum += x[i] * x[i] - 10 * cos(6 * x[i]);

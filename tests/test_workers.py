@@ -89,7 +89,8 @@ def test_workers_do_run_at_once(restarts):
     #include <unistd.h>
     double cost(size_t n, const double *x, void *data) {
         long *busy = data, *met = busy + 1;
-        if (__atomic_add_fetch(busy, 1, __ATOMIC_SEQ_CST) > 1) __atomic_store_n(met, 1, __ATOMIC_SEQ_CST);
+        if (__atomic_add_fetch(busy, 1, __ATOMIC_SEQ_CST) > 1)
+            __atomic_store_n(met, 1, __ATOMIC_SEQ_CST);
         for (int k = 0; k < 200 && !__atomic_load_n(met, __ATOMIC_SEQ_CST); k++) usleep(1000);
         __atomic_sub_fetch(busy, 1, __ATOMIC_SEQ_CST);
         return x[0];

@@ -142,7 +142,8 @@ class Optimizer:
     @property
     def result(self) -> Result:
         """The best so far, or the final result once the search has ended."""
-        outcome, batch = self._search.outcome, self._search.waiting_batch
+        outcome: Any = self._search.outcome
+        batch = self._search.waiting_batch
         if self._points is not None and batch is not None:
             return read_result(lib.ra_batch_progress(batch.handle))
         result: Result = getattr(outcome, "partial_result", outcome)

@@ -54,7 +54,7 @@ class Distributor:
                 raise Abandoned
             return bool(wanted)
 
-        # A job in the queue keeps a worker from idling, but might start before an answer is written.
+        # A queued job keeps a worker from idling, but might start before an answer is written.
         window = width if self._journalled else 2 * width
         for k, (answers, seconds) in self._pool.results(_evaluate, jobs, window, is_wanted):
             self._seconds_per_point = seconds
