@@ -245,11 +245,11 @@ def test_bad_input_makes_no_file_and_a_bad_path_is_named(path):
 
 
 def test_a_search_that_goes_another_way_keeps_the_old_best_and_resumes_too(path):
-    first, old_bytes = sample(path, max_evals=3000), path.read_bytes()
+    first, old_bytes = sample(path, method="asa", max_evals=3000), path.read_bytes()
     for new_calls in (29, 0):  # the start is the same in both searches
         cost = Logged(rastrigin)
         with pytest.warns(RuntimeWarning, match="did not follow"):
-            result = sample(path, cost, method="asa")
+            result = sample(path, cost)
         assert cost.calls == new_calls
         assert (result.fun, result.x.tolist()) == (first.fun, first.x.tolist())
     assert path.read_bytes().startswith(old_bytes)

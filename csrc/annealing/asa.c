@@ -349,17 +349,8 @@ void ra_asa_anneal(ra_asa *asa, const double *start, ra_value start_value) {
 
 static bool check(ra_run *run) {
     const ra_asa_options *options = run->options;
-    if (options->number_cost_samples == 0 || options->number_cost_samples == -1) {
-        return ra_refuse(run, "option 'number_cost_samples' is %d; give at least 1, or at most -2.",
-                         (int)options->number_cost_samples);
-    }
-    if (options->reanneal_cost == -1) {
-        return ra_refuse(run, "option 'reanneal_cost' is -1; give at least 0, or at most -2.");
-    }
-    if (options->sequential_parameters >= (int64_t)run->box.full_n) {
-        return ra_refuse(run, "option 'sequential_parameters' is %lld; give a variable below %zu.",
-                         (long long)options->sequential_parameters, run->box.full_n);
-    }
+    if (!ra_asa_check_options(options, run->box.full_n, &run->result->summary.failure))
+        return false;
     if (options->user_tangents && !run->has_gradient) {
         return ra_refuse(run,
                          "option 'user_tangents' is true, but there is no gradient; give jac.");

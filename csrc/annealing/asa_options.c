@@ -6,9 +6,6 @@
 #define PER_VARIABLE(...) RA_PER_VARIABLE(ra_asa_options, __VA_ARGS__)
 #define HOOK(...) RA_HOOK(ra_asa_options, __VA_ARGS__)
 
-/* Above this, 1 + 1/T keeps too few digits; the steps are uniform long before. */
-#define HOTTEST 1e12
-
 const ra_option ra_asa_option_table[] = {
     INTEGER(limit_acceptances, 10000, 0, RA_ANY,
             "End once more states than this are accepted; 0 for no limit"),
@@ -38,8 +35,9 @@ const ra_option ra_asa_option_table[] = {
          "Steps in which temperatures fall by temperature_ratio_scale", .tuning_range = {10, 1e4}),
     REAL(cost_parameter_scale_ratio, 1, RA_ABOVE_0, RA_ANY,
          "The cost's cooling rate, relative to the parameters'", .tuning_range = {0.1, 10}),
-    REAL(initial_parameter_temperature, 1, RA_ABOVE_0, HOTTEST, "Where all parameters start"),
-    PER_VARIABLE(user_parameter_temperature, RA_UNSET, RA_ABOVE_0, HOTTEST,
+    REAL(initial_parameter_temperature, 1, RA_ABOVE_0, RA_ASA_HOTTEST,
+         "Where all parameters start"),
+    PER_VARIABLE(user_parameter_temperature, RA_UNSET, RA_ABOVE_0, RA_ASA_HOTTEST,
                  "In place of initial_parameter_temperature"),
     PER_VARIABLE(user_temperature_ratio, 1, RA_ABOVE_0, RA_ANY, "Factor on the cooling rate"),
     REAL(user_cost_temperature, RA_UNSET, RA_ABOVE_0, RA_ANY,
@@ -84,3 +82,20 @@ const ra_option ra_asa_option_table[] = {
     REAL(limit_weights, 0, 0, RA_ANY, "Keep a record only if its average weight is above this"),
     {0},
 };
+
+bool ra_asa_check_options(const ra_asa_options *options, size_t n, ra_failure *failure) {
+    if (options->number_cost_samples == 0 || options->number_cost_samples == -1) {
+        return RA_REFUSE(failure,
+                         "option 'number_cost_samples' is %d; give at least 1, or at most -2.",
+                         (int)options->number_cost_samples);
+    }
+    if (options->reanneal_cost == -1) {
+        return RA_REFUSE(failure, "option 'reanneal_cost' is -1; give at least 0, or at most -2.");
+    }
+    if (options->sequential_parameters >= (int64_t)n) {
+        return RA_REFUSE(failure,
+                         "option 'sequential_parameters' is %lld; give a variable below %zu.",
+                         (long long)options->sequential_parameters, n);
+    }
+    return true;
+}

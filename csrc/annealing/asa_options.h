@@ -42,4 +42,10 @@ typedef struct ra_asa_options {
 
 extern const ra_option ra_asa_option_table[];
 
+/* What a range cannot say, for a problem of n variables. */
+bool ra_asa_check_options(const ra_asa_options *options, size_t n, ra_failure *failure);
+
+/* Above this, 1 + 1/T keeps too few digits; the steps are uniform long before. */
+#define RA_ASA_HOTTEST 1e12
+
 #endif

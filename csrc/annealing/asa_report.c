@@ -37,6 +37,7 @@ static void append_row(ra_asa *asa, const char *name, const double *numbers,
 void ra_asa_record_sample(ra_asa *asa) {
     const ra_asa_sample *sample = &asa->sample;
     if (!(sample->average_weights > asa->options->limit_weights)) return;
+    append_number(asa, "samples.generated", true, (double)asa->generated);
     append_number(asa, "samples.accepted", true, sample->accepted);
     append_number(asa, "samples.cost", false, asa->x_value.cost);
     append_number(asa, "samples.cost_temperature", false, asa->cost_temperature);

@@ -152,7 +152,7 @@ static bool cool_parameters_plainly(ra_asa *asa) {
         if (ra_asa_is_fixed(asa, i)) continue;
         double temperature = exp(s->log_initial[i] - s->rate[i] * pow(s->index[i], s->power[i]));
         warm = warm && temperature >= asa->options->small_float;
-        asa->temperatures[i] = ra_max(temperature, asa->options->small_float);
+        asa->temperatures[i] = ra_clamp(temperature, asa->options->small_float, RA_ASA_HOTTEST);
     }
     return warm;
 }

@@ -47,27 +47,29 @@ void ra_option_describe_range(const ra_option *option, char *text, size_t size) 
     }
 }
 
+void ra_option_store(const ra_option *option, double number, void *options) {
+    void *field = (char *)options + option->offset;
+    switch (option->type) {
+    case RA_OPTION_FLAG: *(bool *)field = number != 0; break;
+    case RA_OPTION_INTEGER:
+        *(int64_t *)field = isnan(number) ? RA_UNSET_INTEGER : (int64_t)number;
+        break;
+    case RA_OPTION_REAL: *(double *)field = number; break;
+    case RA_OPTION_CHOICE: *(int *)field = (int)number; break;
+    default: break;
+    }
+}
+
 /* Writes one number, or one for each of the problem's variables. */
 static void write_numbers(const ra_option *option, size_t count, const double *numbers,
                           void *options, const ra_box *box, ra_arena *arena) {
-    void *field = (char *)options + option->offset;
-    bool unset = isnan(numbers[0]);
-    switch (option->type) {
-    case RA_OPTION_FLAG: *(bool *)field = numbers[0] != 0; break;
-    case RA_OPTION_INTEGER:
-        *(int64_t *)field = unset ? RA_UNSET_INTEGER : (int64_t)numbers[0];
-        break;
-    case RA_OPTION_REAL: *(double *)field = numbers[0]; break;
-    case RA_OPTION_CHOICE: *(int *)field = (int)numbers[0]; break;
-    case RA_OPTION_HOOK: break;
-    case RA_OPTION_PER_VARIABLE: {
-        double *values = unset ? NULL : RA_NEW(arena, double, box->n);
-        for (size_t i = 0; values && i < box->n; i++) {
-            values[i] = numbers[count == 1 ? 0 : box->full_index[i]];
-        }
-        *(const double **)field = values;
+    ra_option_store(option, numbers[0], options);
+    if (option->type != RA_OPTION_PER_VARIABLE || isnan(numbers[0])) return;
+    double *values = RA_NEW(arena, double, box->n);
+    for (size_t i = 0; values && i < box->n; i++) {
+        values[i] = numbers[count == 1 ? 0 : box->full_index[i]];
     }
-    }
+    *(const double **)(void *)((char *)options + option->offset) = values;
 }
 
 void *ra_options_new(const ra_option *table, size_t size, const ra_box *box, ra_arena *arena) {
@@ -91,13 +93,20 @@ static bool in_range(const ra_option *option, double value) {
            option->lowest <= value && value <= option->highest;
 }
 
+bool ra_option_check(const ra_option *option, double number, ra_failure *failure) {
+    if (in_range(option, number)) return true;
+    char given[32];
+    snprintf(given, sizeof given, "%.15g", number);
+    return refuse(option, given, failure);
+}
+
 bool ra_option_apply(const ra_option *option, const ra_setting *setting, void *options,
                      const ra_box *box, ra_arena *arena, ra_failure *failure) {
     char given[96];
     if (setting->choice) {
         for (int k = 0; option->choices && option->choices[k]; k++) {
             if (strcmp(option->choices[k], setting->choice) != 0) continue;
-            write_numbers(option, 1, &(double){k}, options, box, arena);
+            ra_option_store(option, k, options);
             return true;
         }
         snprintf(given, sizeof given, "'%s'", setting->choice);
@@ -117,9 +126,7 @@ bool ra_option_apply(const ra_option *option, const ra_setting *setting, void *o
         return refuse(option, given, failure);
     }
     for (size_t i = 0; i < setting->count; i++) {
-        if (in_range(option, setting->numbers[i])) continue;
-        snprintf(given, sizeof given, "%.15g", setting->numbers[i]);
-        return refuse(option, given, failure);
+        if (!ra_option_check(option, setting->numbers[i], failure)) return false;
     }
     write_numbers(option, setting->count, setting->numbers, options, box, arena);
     return !arena->failed || ra_fail_memory(failure);

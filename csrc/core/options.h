@@ -66,6 +66,10 @@ const ra_option *ra_option_find(const ra_option *table, const char *name);
 /* A new struct of `size` bytes that holds the table's defaults, or NULL. */
 void *ra_options_new(const ra_option *table, size_t size, const ra_box *box, ra_arena *arena);
 
+bool ra_option_check(const ra_option *option, double number, ra_failure *failure);
+/* Writes a number, unchecked, to the field of an option that holds a single one. */
+void ra_option_store(const ra_option *option, double number, void *options);
+
 /* Checks the setting and writes it to its field of `options`. */
 bool ra_option_apply(const ra_option *option, const ra_setting *setting, void *options,
                      const ra_box *box, ra_arena *arena, ra_failure *failure);

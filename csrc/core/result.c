@@ -72,6 +72,7 @@ size_t ra_result_size(const ra_result *result) { return result->n; }
 const double *ra_result_x(const ra_result *result) { return result->x; }
 double ra_result_cost(const ra_result *result) { return result->summary.best.cost; }
 double ra_result_violation(const ra_result *result) { return result->summary.best.violation; }
+double ra_result_constraint_tol(const ra_result *result) { return result->summary.constraint_tol; }
 const char *ra_result_method(const ra_result *result) { return result->method; }
 uint64_t ra_result_seed(const ra_result *result) { return result->summary.seed; }
 size_t ra_result_cost_evals(const ra_result *result) { return result->summary.counts.costs; }

@@ -62,6 +62,7 @@ static bool open_progress(ra_session *session, ra_result *total) {
     }
     session->progress->method = total->method;
     session->progress->summary.seed = session->seed;
+    session->progress->summary.constraint_tol = session->solver->constraint_tol;
     return true;
 }
 

@@ -213,6 +213,7 @@ RA_API const double *ra_result_x(const ra_result *result);
 RA_API double ra_result_cost(const ra_result *result);
 /* The largest constraint violation at x. */
 RA_API double ra_result_violation(const ra_result *result);
+RA_API double ra_result_constraint_tol(const ra_result *result);
 
 RA_API const char *ra_result_method(const ra_result *result);
 RA_API uint64_t ra_result_seed(const ra_result *result);

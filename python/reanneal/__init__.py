@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 from ._ffi import lib, text
 
 if TYPE_CHECKING:
-    from . import problems
+    from . import classic, plot, problems, structures  # noqa: F401
     from ._checkpoint import read_checkpoint
     from ._compiled import Compiled
     from ._compiler import CompileError, compile, load
+    from ._complexity import complexity
     from ._constraints import Constraint
     from ._installation import get_cmake_dir, get_include, get_library_dir, instruction_set
     from ._methods import describe, methods
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from ._optimizer import Optimizer
     from ._problem import Problem
     from ._result import CheckpointError, Result
+    from ._scipy import scipy_method
+    from ._tune import tune
 
 __version__ = text(lib.ra_version())
 
@@ -28,7 +31,9 @@ __all__ = [
     "Optimizer",
     "Problem",
     "Result",
+    "classic",
     "compile",
+    "complexity",
     "describe",
     "get_cmake_dir",
     "get_include",
@@ -39,12 +44,18 @@ __all__ = [
     "minimize",
     "problems",
     "read_checkpoint",
+    "scipy_method",
+    "structures",
+    "tune",
 ]
 
 # Names load on first use, to keep the import quick.
 _SUBMODULES = ("classic", "plot", "problems", "structures")
 _NAMES = {
     "_compiled": ("Compiled",),
+    "_complexity": ("complexity",),
+    "_scipy": ("scipy_method",),
+    "_tune": ("tune",),
     "_constraints": ("Constraint",),
     "_methods": ("describe", "methods"),
     "_minimize": ("minimize",),

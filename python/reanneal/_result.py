@@ -34,7 +34,8 @@ class Result(Record):
     x, fun, maxcv
         The best point evaluated, its cost and its largest constraint violation.
     success
-        Whether `x` is feasible with a finite cost. A spent budget is no failure.
+        Whether `x` is feasible, within `constraint_tol`, with a finite cost. A spent budget is no
+        failure.
     status, message
         Why the search ended: "converged", "target", "max_evals", "max_time", "stopped", "stalled"
         or "unbounded". A callback sees "running".
@@ -51,24 +52,32 @@ class Result(Record):
     """
 
     def __repr__(self) -> str:
-        point = np.array2string(self.x, separator=", ", threshold=10, max_line_width=200)
-        rows = {"message": self.message, "success": self.success, "fun": self.fun, "x": point}
-        if self.ncev:
-            rows |= {"maxcv": self.maxcv, "ncev": self.ncev}
-        rows |= {"nfev": self.nfev, "method": self.method, "seed": self.seed}
-        return "\n".join(f"{name:>8}: {value}" for name, value in rows.items())
+        return summary(self, np.array2string(self.x, 200, separator=", ", threshold=10))
+
+
+def summary(result: Result, point: str) -> str:
+    """A few lines on the result, with `point` standing for x."""
+    rows = {"message": result.message, "success": result.success, "fun": result.fun, "x": point}
+    if result.ncev:
+        rows |= {"maxcv": result.maxcv, "ncev": result.ncev}
+    rows |= {"nfev": result.nfev, "method": result.method, "seed": result.seed}
+    return "\n".join(f"{name:>8}: {value}" for name, value in rows.items())
 
 
 class CheckpointError(ValueError):
     """The file is no journal, is damaged, is in use, or is another problem's. It is untouched."""
 
 
-def failure_of(handle: Any) -> Exception | None:
-    code, message = lib.ra_result_error(handle), text(lib.ra_result_message(handle))
+def exception_for(code: int, errno: int, message: str) -> Exception:
     if code == lib.RA_ERROR_SYSTEM:
-        return OSError(lib.ra_result_errno(handle), message)
+        return OSError(errno, message)
     kinds = {lib.RA_ERROR_MEMORY: MemoryError, lib.RA_ERROR_CHECKPOINT: CheckpointError}
-    return kinds.get(code, ValueError)(message) if code else None
+    return kinds.get(code, ValueError)(message)
+
+
+def failure_of(handle: Any) -> Exception | None:
+    code, errno = lib.ra_result_error(handle), lib.ra_result_errno(handle)
+    return exception_for(code, errno, text(lib.ra_result_message(handle))) if code else None
 
 
 def read_details(handle: Any) -> Record:
@@ -116,6 +125,7 @@ def read_result(handle: Any) -> Result:
         njev=lib.ra_result_gradient_evals(handle),
         nit=lib.ra_result_iterations(handle),
         maxcv=lib.ra_result_violation(handle),
+        constraint_tol=lib.ra_result_constraint_tol(handle),
         method=text(lib.ra_result_method(handle)),
         seed=lib.ra_result_seed(handle),
         history=_history(handle),

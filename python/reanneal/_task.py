@@ -81,13 +81,13 @@ class Task:
     def nonlinear_count(self) -> int:
         return sum(group.size or 0 for group in self.groups if group.fun is not None)
 
-    def _costs(self, points: Floats) -> Floats:
+    def costs(self, points: Floats) -> Floats:
         source = self.cost_source
         if self.vectorized and not isinstance(self.fun, Compiled):
             return numbers(source, self.fun(points.T.copy()), len(points))
         return np.array([one_number(source, self.fun(x.copy())) for x in points])
 
-    def _group_values(self, group: Group, points: Floats) -> Floats:
+    def group_values(self, group: Group, points: Floats) -> Floats:
         """A row for each point. The first call settles an unknown size."""
         if isinstance(group.fun, Compiled) and group.size is not None:
             return np.array([group.fun.fill(x, group.size, np.empty(group.size)) for x in points])
@@ -101,7 +101,7 @@ class Task:
         return np.vstack(rows)
 
     def constraint_values(self, points: Floats) -> Floats:
-        columns = [self._group_values(g, points) for g in self.groups if g.fun is not None]
+        columns = [self.group_values(g, points) for g in self.groups if g.fun is not None]
         return np.ascontiguousarray(np.hstack([np.empty((len(points), 0)), *columns]))
 
     def evaluate(self, points: Floats, wants_cost: bool, wants_constraints: bool) -> Answers:
@@ -110,7 +110,7 @@ class Task:
             costs, rows, _ = zip(*(self.evaluate(x[None], True, True) for x in points), strict=True)
             return Answers(np.concatenate(costs), np.concatenate(rows))
         constraints = self.constraint_values(points) if wants_constraints else None
-        answers = Answers(self._costs(points) if wants_cost else None, constraints)
+        answers = Answers(self.costs(points) if wants_cost else None, constraints)
         if wants_cost and len(points) == 1 and isinstance(self.fun, CostWithGradient):
             return answers._replace(gradient=self.fun.latest_gradient)
         return answers

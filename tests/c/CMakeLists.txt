@@ -5,6 +5,7 @@ foreach(source ${tests})
   add_executable(${name} ${source} ${objects})
   target_link_libraries(${name} PRIVATE reanneal_settings)
   target_compile_options(${name} PRIVATE -Wno-unused-parameter)
+  target_compile_definitions(${name} PRIVATE TEST_DATA="${PROJECT_SOURCE_DIR}/tests/data")
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
 

@@ -1,0 +1,48 @@
+/* A cost function of ten arguments, for any method. */
+#include "classic/fields.h"
+#include "numerics/scalar.h"
+#include "reanneal_classic.h"
+
+enum { FEW_VARIABLES = 64, ARRAYS = 5 };
+
+/* ASA's options mean nothing to another method, so only the fields that describe the call are set.
+ */
+static USER_DEFINES defines_for(const ra_classic_function *classic) {
+    ALLOC_INT count = (ALLOC_INT)classic->data_count;
+    return (USER_DEFINES){.Sequential_Parameters = -1,
+                          .Curvature_0 = TRUE,
+                          .Locate_Cost = 2,
+                          .Asa_Data_Dbl = classic->data,
+                          .Asa_Data_Int = classic->data,
+                          .Asa_Data_Ptr = classic->data,
+                          .Asa_Data_Dim_Dbl = count,
+                          .Asa_Data_Dim_Int = count,
+                          .Asa_Data_Dim_Ptr = count};
+}
+
+double ra_classic_cost(size_t n, const double *x, void *function) {
+    const ra_classic_function *classic = function;
+    double few_numbers[ARRAYS * FEW_VARIABLES];
+    int few_types[FEW_VARIABLES];
+    double *numbers = n <= FEW_VARIABLES ? few_numbers : calloc((ARRAYS + 1) * n, sizeof *numbers);
+    if (!numbers) return NAN;
+    int *types = n <= FEW_VARIABLES ? few_types : (void *)(numbers + ARRAYS * n);
+    double *point = numbers, *lower = point + n, *upper = lower + n, *tangents = upper + n;
+    double *seen = tangents + n, no_cost = HUGE_VAL, curvature = 0;
+    ra_copy(n, x, point);
+    ra_copy(n, x, seen);
+    ra_copy(n, classic->lower, lower);
+    ra_copy(n, classic->upper, upper);
+    ra_fill(n, 0, tangents);
+    memcpy(types, classic->types, n * sizeof *types);
+
+    USER_DEFINES defines = defines_for(classic);
+    defines.Best_Parameters = defines.Last_Parameters = seen;
+    defines.Best_Cost = defines.Last_Cost = &no_cost;
+    ALLOC_INT dimension = (ALLOC_INT)n;
+    int valid = TRUE, exit_code = NORMAL_EXIT;
+    double cost = ((ra_classic_cost_fn)classic->function)(
+        point, lower, upper, tangents, &curvature, &dimension, types, &valid, &exit_code, &defines);
+    if (numbers != few_numbers) free(numbers);
+    return valid ? cost : NAN;
+}

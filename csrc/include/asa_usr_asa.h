@@ -1,0 +1,2 @@
+/* The name under which ASA's own drivers include its interface. */
+#include "asa.h"

@@ -1,0 +1,8 @@
+# Built as ../c is.
+cmake_minimum_required(VERSION 3.20)
+project(classic_asa_example C)
+
+find_package(reanneal REQUIRED)
+
+add_executable(asa_run user.c)
+target_link_libraries(asa_run PRIVATE reanneal::reanneal m)

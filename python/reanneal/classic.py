@@ -1,0 +1,133 @@
+"""Classic ASA's option files and cost functions."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _arguments as arguments
+from ._compiled import Compiled, data_pointer
+from ._compiler import build_library, check_identifier, find_symbol
+from ._ffi import Floats, address_of, c_path, copy_of, doubles, ffi, lib, text
+from ._installation import get_library_dir
+from ._methods import describe
+from ._result import Result, exception_for
+
+__all__ = ["OptionFile", "load_cost", "read_options", "write_usr_out"]
+
+
+@dataclass(frozen=True, eq=False)
+class OptionFile:
+    """An asa_opt file, as arguments for ``minimize(..., method="asa")``.
+
+    A file without a table of parameters has None for `bounds`, `x0` and `integrality`.
+    """
+
+    bounds: Floats | None
+    x0: Floats | None
+    integrality: NDArray[np.bool_] | None
+    options: dict[str, Any]
+
+
+def _options(file: Any) -> dict[str, Any]:
+    kinds = {"flag": bool, "integer": int, "real": float}
+    known = describe("asa")
+    names = [text(file.option_names[k]) for k in range(file.option_count)]
+    options = {name: kinds[known[name].type](file.option_values[k]) for k, name in enumerate(names)}
+    return options | {"reanneal_by_range": False}  # the file was tuned for ASA's own rule
+
+
+def read_options(path: str | os.PathLike[str]) -> OptionFile:
+    """Read an asa_opt file of any dialect. A bad one raises ValueError, with the line and cause."""
+    with ffi.gc(lib.ra_asa_opt_read(c_path(path, "path")), lib.ra_asa_opt_free) as file:
+        message, n = text(file.message), file.n
+        if file.error:
+            raise exception_for(file.error, file.system_code, message)
+        if message:
+            warnings.warn(message, stacklevel=2)
+        options = _options(file)
+        if n == 0:
+            return OptionFile(None, None, None, options)
+        types, quench = np.array(ffi.unpack(file.types, n)), copy_of(file.quench, n)
+        if np.any(abs(types) == 2):
+            options["no_reanneal"] = abs(types) == 2
+        if np.any(quench != 1):
+            options["user_quench_param_scale"] = quench
+        if file.quench_cost != 1:
+            options["user_quench_cost_scale"] = file.quench_cost
+        bounds = np.stack([copy_of(file.lower, n), copy_of(file.upper, n)], axis=1)
+        return OptionFile(bounds, copy_of(file.start, n), types > 0, options)
+
+
+def _compile(path: Path, name: str) -> int:
+    source = (
+        f'#include <asa.h>\n#line 1 "source.c"\n{path.read_text("utf-8-sig", "replace")}\n'
+        f'#line 1 "the look-up of {name}"\n'
+        f"_Static_assert(_Generic(&{name}, ra_classic_cost_fn: 1, default: 0), "
+        f'"{name} must take the ten arguments of a classic ASA cost function");\n'
+        f"const ra_classic_cost_fn reanneal_entry = {name};\n"
+    )
+    folder = get_library_dir()  # the file may hold a whole program, which calls asa()
+    linking = ["-L", folder, "-Xlinker", "-rpath", "-Xlinker", folder, "-lreanneal"]
+    library = build_library(source, ["-I", str(path.parent), *linking])
+    return address_of(ffi.cast("void **", find_symbol(library, "reanneal_entry"))[0])
+
+
+def load_cost(
+    path: str | os.PathLike[str],
+    bounds: Any,
+    name: str = "cost_function",
+    integrality: ArrayLike | None = None,
+    data: object = None,
+) -> Compiled:
+    """A cost function of ASA's ten arguments, as a compiled cost for any method.
+
+    Parameters
+    ----------
+    path
+        A C file, or a shared library that was compiled against this package's ``asa.h``.
+    bounds, integrality
+        What the function is shown as its bounds and types.
+    data
+        As for `reanneal.compile`. The function finds it in ``Asa_Data_Ptr``, ``Asa_Data_Dbl`` and
+        ``Asa_Data_Int``.
+    """
+    check_identifier(name)
+    file = Path(path).absolute()
+    box = arguments.box(bounds, None)
+    n = len(box)
+    whole = arguments.integer_flags(False if integrality is None else integrality, n)
+    address = _compile(file, name) if file.suffix == ".c" else find_symbol(file, name)
+    data_address, data_owner = data_pointer(data)
+
+    arrays = {
+        "lower": doubles(box[:, 0].copy()),
+        "upper": doubles(box[:, 1].copy()),
+        "types": ffi.new("int[]", np.where(whole, 1, -1).tolist()),
+    }
+    function = ffi.new("ra_classic_function *", arrays)
+    function.function = ffi.cast("void (*)(void)", address)
+    function.data = ffi.cast("void *", data_address)
+    function.data_count = 0 if data is None else np.size(data)  # type: ignore[arg-type]
+    return Compiled(
+        name,
+        address_of(ffi.addressof(lib, "ra_classic_cost")),
+        address_of(function),
+        "cost",
+        n=n,
+        owners=(function, arrays, data_owner),
+        recipe=(load_cost, (file, box, name, whole, data)),
+    )
+
+
+def write_usr_out(path: str | os.PathLike[str], result: Result) -> None:
+    """Write a result in the layout of asa_usr_out. Another method's has the exit code 0 or 4."""
+    code = result.details.get("exit_code", 0 if result.success else 4)
+    if not lib.ra_write_asa_usr_out(
+        c_path(path, "path"), code, result.fun, result.x.size, doubles(result.x)
+    ):
+        raise OSError(ffi.errno, os.strerror(ffi.errno), os.fspath(path))

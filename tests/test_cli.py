@@ -1,0 +1,123 @@
+"""The reanneal command."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import reanneal
+from reanneal._cli import main
+from support import ROOT, SPHERE_SOURCE, run_python
+
+ASA_OPT = ROOT / "tests/data/sample.asa_opt"
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    (tmp_path / "a cost; $(x).c").write_text(SPHERE_SOURCE)
+    (tmp_path / "cost.py").write_text("def cost(x):\n    print('busy')\n    return x @ x\n")
+
+    def run(*words):
+        status = main([str(word) for word in words])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+def as_json(command, *words):
+    status, out, _ = command(*words, "--json")
+    assert status == 0
+    return json.loads(out)
+
+
+@pytest.mark.parametrize("file", ["a cost; $(x).c", "cost.py", "cost.so"])
+def test_run_takes_each_kind_of_cost(command, file):
+    library = ["cc", "-shared", "-fPIC", "-include", "stddef.h", "a cost; $(x).c", "-o", "cost.so"]
+    subprocess.run(library, check=True)
+    flags = ["--bounds", "-5:-1.5", "1e-1,3", "--integers", 0, "--max-evals", "1e3", "--seed", 4]
+    result = as_json(command, "run", file, *flags)
+    assert (result["x"], result["seed"]) == (pytest.approx([-2, 0.1]), 4)
+    assert result["nfev"] <= 1000
+
+
+def test_run_takes_asa_opt_and_a_classic_cost(command, tmp_path):
+    flags = ["--asa-opt", ASA_OPT, "--option", "limit_generated=99", "--usr-out", "out"]
+    result = as_json(command, "run", ROOT / "examples/classic/user.c", *flags, "--no-polish")
+    assert (result["method"], result["details"]["generated"], result["x"][2]) == ("asa", 100, 8)
+    assert "exit code = 0" in (tmp_path / "out").read_text()
+
+
+def test_solve_prints_a_summary_and_resumes(command):
+    flags = ["--method", "crs2", "--restarts", 1, "--workers", 2, "--checkpoint", "journal"]
+    first = command("solve", "branin", *flags)
+    assert (first[0], first[2]) == (0, "")
+    assert "fun: 0.39788" in first[1]
+    assert command("solve", "branin", *flags) == first
+
+
+def test_solve_takes_a_structure(command):
+    reanneal.structures.load("truss25").save("mine.json")
+    result = as_json(command, "solve", "mine.json", "--seed", 1, "--max-evals", 300)
+    assert result["analysis"]["weight"] == result["fun"] == pytest.approx(545.16, abs=0.01)
+    assert "545.1" in command("solve", "truss25", "--seed", 1, "--max-evals", 300)[1]
+
+
+def test_the_lists(command):
+    assert list(as_json(command, "methods")) == reanneal.methods()
+    assert as_json(command, "methods", "asa")["delta_x"]["default"] == 1e-3
+    assert as_json(command, "problems")["g06"] == pytest.approx(
+        {"n": 2, "constraints": 2, "f_min": -6961.81387558}
+    )
+    assert "truss200" in command("problems")[1]
+    assert "tmsl" in run_python("-m", "reanneal", "methods")
+
+
+def test_no_feasible_point_is_a_failure_in_valid_json(command, tmp_path):
+    (tmp_path / "nan.py").write_text("cost = lambda x: float('nan')")
+    status, out, _ = command("run", "nan.py", "--bounds", "0:1", "--max-evals", 5, "--json")
+    assert (status, json.loads(out)["fun"]) == (1, None)
+
+
+@pytest.mark.parametrize(
+    ("words", "content", "message"),
+    [
+        ("", "", "required: COMMAND"),
+        ("solve brannin", "", "Did you mean 'branin'"),
+        ("solve absent.json", "", "absent.json"),
+        ("solve branin --method assa", "", "Did you mean 'asa'"),
+        ("solve branin --option local=newton", "", "'local' is 'newton'"),
+        ("solve branin --seed x", "", "--seed"),
+        ("run cost.py", "", "no bounds"),
+        ("run cost.py --bounds 5", "", "LOW:HIGH"),
+        ("run cost.py --bounds 0:1 --integers 1", "", "indices below 1"),
+        ("run cost.py --bounds 0:1 --name other", "", "defines no other"),
+        ("run absent.c --bounds 0:1", "", "absent.c is not a file"),
+        ("run bad.c --bounds 0:1", "double cost(oops;", "error:"),
+        ("run bad.so --bounds 0:1", "text", "bad.so"),
+        ("run bad.py --bounds 0:1", "def cost(:", "SyntaxError"),
+        ("run bad.py --bounds 0:1", "def cost(x): return 1 / 0", "ZeroDivisionError"),
+        ("run cost.py --asa-opt bad.opt", "Delta_X x", "line 1"),
+    ],
+)
+def test_an_error_is_one_line_and_a_status(command, tmp_path, words, content, message):
+    for suffix in ("c", "so", "py", "opt"):
+        (tmp_path / f"bad.{suffix}").write_text(content)
+    status, out, err = command(*words.split())
+    assert (status != 0, out, err.count("\n")) == (True, "", 1)
+    assert message in err
+
+
+def test_ctrl_c_prints_the_best_so_far(command, tmp_path):
+    source = """
+answers = [7]
+def cost(x):
+    if not answers:
+        raise KeyboardInterrupt
+    return answers.pop()"""
+    (tmp_path / "stop.py").write_text(source)
+    status, out, err = command("run", "stop.py", "--bounds", "0:1")
+    assert (status, err) == (130, "reanneal: error: interrupted\n")
+    assert "fun: 7.0" in out
