@@ -18,7 +18,7 @@ def test_it_escapes_the_valley_that_holds_scipy():
     )
     assert isinstance(ours, optimize.OptimizeResult)
     assert (ours.success, ours.nfev) == (True, cost.calls)
-    assert ours.fun < 1e-8 < optimize.minimize(rastrigin, [3, 3], bounds=BOX).fun
+    assert ours.fun < 1e-8 < optimize.minimize(rastrigin, [3, 3], bounds=BOX, method="TNC").fun
     assert "nfev" in repr(ours)
 
 

@@ -54,7 +54,7 @@ def _minimize_for_scipy(
     options = keywords.pop("options", {}) | options
 
     # For jac=True, scipy passes a wrapper that calls the user's function again uncounted.
-    if getattr(keywords.get("jac"), "__self__", None) is fun and hasattr(fun, "fun"):
+    if hasattr(fun, "fun") and keywords.get("jac") == getattr(fun, "derivative", False):
         fun, keywords["jac"] = fun.fun, True
     if callback is not None:
         keywords["callback"] = _as_our_callback(callback)

@@ -85,7 +85,7 @@ class _Space:
                 or not pair[0] < pair[1]
             ):
                 raise ValueError(f"space[{name!r}] is {limits}; give a numeric option (low, high).")
-            self.axes.append((known[name], *pair.tolist()))
+            self.axes.append((known[name], float(pair[0]), float(pair[1])))
 
     def options(self, unit: Floats) -> dict[str, Any]:
         options = {}

@@ -58,7 +58,7 @@ def _sample_grid(task: Task, resolution: int) -> tuple[Any, Any, Any, Any]:
     """The two axes, the costs, and the largest violation or None."""
     xs, ys = (np.linspace(low, high, resolution) for low, high in task.bounds)
     points = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
-    costs = np.ma.masked_invalid(task.costs(points)).reshape(resolution, -1)  # type: ignore[no-untyped-call]
+    costs = np.ma.masked_invalid(task.costs(points)).reshape(resolution, -1)
     if not task.groups:
         return xs, ys, costs, None
     excess = []
