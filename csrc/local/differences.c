@@ -58,7 +58,8 @@ ra_differences *ra_differences_new(ra_run *run) {
 /* In a wide box the step follows x. Far from the origin it grows, since x itself is coarse. */
 double ra_difference_step(const ra_box *box, size_t i, double x, bool central) {
     double size = fabs(x) / box->range[i];
-    double width = size > 1 ? sqrt(size) : ra_feature_width(box, i, x);
+    double width = ra_feature_width(box, i, x);
+    if (size > 1) width = central ? cbrt(size) : sqrt(size);
     return ra_min(width * (central ? CENTRAL_STEP : FORWARD_STEP), 0.25);
 }
 

@@ -13,7 +13,8 @@ typedef enum ra_local_kind {
     RA_LOCAL_SQP
 } ra_local_kind;
 
-/* Zeros ask for a whole search, as the options have it. To cap evaluations, use ra_allow. */
+/* Zeros ask for a whole search, as the options have it. With max_iterations, integer variables
+ * stay as they are, unless there are no others. To cap evaluations, use ra_allow. */
 typedef struct ra_local_request {
     ra_local_kind kind;
     size_t max_iterations;

@@ -2,10 +2,11 @@
  * oriented restart of Kelley (1999).
  *
  * Departures:
- * - Trial points are moved into the box, and are ranked by ra_better.
+ * - A vertex outside the box has the value of the nearest point inside, so the simplex reaches a
+ *   bound without going flat. Values are ranked by ra_better.
  * - Kelley's test of sufficient decrease is made once in n + 1 moves, since it takes O(n^3). It
- *   weighs the simplex gradient by the simplex's present size, so that units do not matter, and the
- *   new simplex has half of that size rather than half of the shortest edge.
+ *   weighs each slope by the simplex's extent in that variable, so that units do not matter, and
+ * the new simplex has half of the largest extent rather than half of the shortest edge.
  * - A simplex that has collapsed starts afresh, until that no longer moves the best point. */
 #include "local/nelder_mead.h"
 
@@ -127,8 +128,10 @@ static void evaluate_all_but_best(ra_nelder_mead *simplex) {
     add_up(simplex);
 }
 
-/* A right-angled simplex at x, whose edges point downhill where the box allows. */
-static void build(ra_nelder_mead *simplex, const double *x, ra_value value, double size) {
+/* A right-angled simplex at x, whose edges point downhill where the box allows, and are long
+ * enough to refute a minimum at the given tolerance. */
+static void build(ra_nelder_mead *simplex, const double *x, ra_value value, double size,
+                  double tolerance) {
     const ra_box *box = &simplex->run->box;
     ra_copy(box->n, x, simplex->origin);
     ra_measure_room(box, x, simplex->below, simplex->above);
@@ -136,7 +139,8 @@ static void build(ra_nelder_mead *simplex, const double *x, ra_value value, doub
     simplex->vertices[0].value = value;
     for (size_t j = 0; j < simplex->n; j++) {
         size_t i = simplex->variables[j];
-        double down = ra_max(-size, simplex->below[i]), up = ra_min(size, simplex->above[i]);
+        double edge = ra_max(size, 10 * CONFIRMED * ra_least_step(box, i, x[i], tolerance));
+        double down = ra_max(-edge, simplex->below[i]), up = ra_min(edge, simplex->above[i]);
         bool downwards = -down == up ? simplex->gradient[j] > 0 : -down > up;
         simplex->vertices[j + 1].step[j] = downwards ? down : up;
     }
@@ -151,9 +155,7 @@ static ra_value try_point(ra_nelder_mead *simplex, double reach, vertex *trial) 
     const double *worst = simplex->vertices[simplex->n].step;
     double weight = (1 + reach) / (double)simplex->n;
     for (size_t j = 0; j < simplex->n; j++) {
-        size_t i = simplex->variables[j];
-        double step = weight * (simplex->sum[j] - worst[j]) - reach * worst[j];
-        trial->step[j] = ra_clamp(step, simplex->below[i], simplex->above[i]);
+        trial->step[j] = weight * (simplex->sum[j] - worst[j]) - reach * worst[j];
     }
     locate(simplex, trial->step, simplex->points);
     evaluate_points(simplex, 1, &trial->value);
@@ -240,8 +242,8 @@ static double mean_cost(const ra_nelder_mead *simplex) {
     return simplex->vertices[simplex->n].value.feasible ? mean : INFINITY;
 }
 
-/* The slopes of the plane through the vertices, by Gauss-Jordan elimination. A simplex that lies
- * flat against a bound has the slope 0 across it. */
+/* The slopes of the plane through the vertices, by Gaussian elimination. A simplex that has
+ * gone flat has the slope 0 across it. */
 static void find_gradient(ra_nelder_mead *simplex) {
     size_t n = simplex->n, width = n + 1, used = 0;
     double *rows = simplex->points;
@@ -275,18 +277,22 @@ static void find_gradient(ra_nelder_mead *simplex) {
     }
 }
 
-static bool has_stagnated(ra_nelder_mead *simplex, double mean_before, double size) {
+static bool has_stagnated(ra_nelder_mead *simplex, double mean_before) {
     double decrease = mean_before - mean_cost(simplex);
     if (!(decrease > 0 && decrease < INFINITY)) return false;
     find_gradient(simplex);
-    return decrease < SUFFICIENT_DECREASE * size * ra_max_norm(simplex->n, simplex->gradient);
+    double possible = 0;
+    for (size_t j = 0; j < simplex->n; j++)
+        possible += extent(simplex, j) * fabs(simplex->gradient[j]);
+    return decrease < SUFFICIENT_DECREASE * possible;
 }
 
 /* The size of a fresh simplex after this one has collapsed, or 0 if it has confirmed its origin. */
 static double fresh_size(const ra_nelder_mead *simplex, const double *x, double tolerance) {
     double size = 0;
     for (size_t j = 0; j < simplex->n; j++) {
-        double moved = fabs(simplex->vertices[0].step[j]);
+        size_t i = simplex->variables[j];
+        double moved = fabs(x[i] - simplex->origin[i]) / simplex->run->box.range[i];
         if (moved > CONFIRMED * least_step(simplex, j, x, tolerance)) size = ra_max(moved, size);
     }
     return size / 10;
@@ -297,7 +303,7 @@ ra_local_end ra_nelder_mead_search(ra_nelder_mead *simplex, double *x, ra_value 
     ra_run *run = simplex->run;
     const vertex *best = simplex->vertices;
     ra_fill(simplex->n, 0, simplex->gradient);
-    build(simplex, x, *value, request.first_step);
+    build(simplex, x, *value, request.first_step, 0);
     for (size_t iteration = 1;; iteration++) {
         double mean_before = mean_cost(simplex);
         for (size_t k = 0; k <= simplex->n && ra_running(run); k++) move(simplex);
@@ -312,9 +318,9 @@ ra_local_end ra_nelder_mead_search(ra_nelder_mead *simplex, double *x, ra_value 
         if (size == 0 || is_level(simplex)) {
             size = fresh_size(simplex, x, request.tolerance);
             if (size == 0) return ra_valid(*value) ? RA_LOCAL_CONVERGED : RA_LOCAL_STUCK;
-            build(simplex, x, *value, size);
-        } else if (has_stagnated(simplex, mean_before, size)) {
-            build(simplex, x, *value, size / 2);
+            build(simplex, x, *value, size, request.tolerance);
+        } else if (has_stagnated(simplex, mean_before)) {
+            build(simplex, x, *value, size / 2, 0);
         }
     }
     return RA_LOCAL_CUT;

@@ -3,18 +3,24 @@
  * O(n^2), both for an update and when a variable meets or leaves a bound. */
 #include "local/quasi_newton_state.h"
 
+/* What is less than this share of the longest gradient may be nothing but error. */
+#define GRADIENT_ERROR 1e-6
+
+#define MOST_GROWTH 100.0
+
 ra_qn_dense *ra_qn_dense_new(ra_run *run) {
     size_t n = run->box.n;
     ra_qn_dense *model = RA_NEW(&run->arena, ra_qn_dense, 1);
     if (!model) return NULL;
     *model = (ra_qn_dense){.order = RA_NEW(&run->arena, size_t, n),
                            .columns = RA_NEW(&run->arena, double, n *n),
+                           .basis = RA_NEW(&run->arena, double, n *n),
                            .work = RA_NEW(&run->arena, double, n),
                            .other_work = RA_NEW(&run->arena, double, n)};
     return model;
 }
 
-void ra_qn_dense_reset(ra_quasi_newton *qn, double scale) {
+void ra_qn_dense_rescale(ra_quasi_newton *qn, double scale) {
     ra_qn_dense *model = qn->dense;
     size_t n = model->free = qn->n;
     ra_fill(n * n, 0, model->columns);
@@ -137,7 +143,59 @@ double ra_qn_dense_direction(ra_quasi_newton *qn, double most_gain) {
     return promise;
 }
 
-/* ---- The update ------------------------------------------------------------------------------ */
+/* ---- Learning -------------------------------------------------------------------------------- */
+
+/* BFGS soon corrects steps that are too long, and only slowly those that are too short. So the
+ * model is scaled to longer steps on any evidence, and to shorter ones only at the outset. */
+
+/* A gradient that lies almost in the span of the earlier ones betrays directions of far lower
+ * curvature than those met so far. The share of it that is new tells by how much. */
+static void note_gradient(ra_quasi_newton *qn) {
+    ra_qn_dense *model = qn->dense;
+    size_t n = qn->n;
+    if (model->explored == n) return;
+    double *fresh = model->basis + model->explored * n;
+    for (size_t i = 0; i < n; i++) fresh[i] = ra_qn_blocked(qn, i) ? 0 : qn->gradient[i];
+    double whole = ra_norm(n, fresh);
+    for (int pass = 0; pass < 2; pass++) { /* the second restores what rounding took */
+        for (const double *known = model->basis; known < fresh; known += n) {
+            ra_add_scaled(n, -ra_dot(n, known, fresh), known, fresh);
+        }
+    }
+    double rest = ra_norm(n, fresh), novelty = rest / whole;
+    model->longest = ra_max(whole, model->longest);
+    if (!(rest > GRADIENT_ERROR * model->longest)) return;
+    ra_scale(n, 1 / rest, fresh);
+    model->explored++;
+    if (novelty < model->least_novelty) {
+        ra_scale(n * n, sqrt(model->least_novelty / novelty), model->columns);
+        model->least_novelty = novelty;
+    }
+}
+
+static void start_afresh(ra_quasi_newton *qn, double scale) {
+    ra_qn_dense_rescale(qn, scale);
+    qn->dense->explored = 0;
+    qn->dense->longest = 0;
+    qn->dense->least_novelty = 1;
+}
+
+void ra_qn_dense_reset(ra_quasi_newton *qn, double scale) {
+    start_afresh(qn, scale);
+    note_gradient(qn);
+    qn->dense->updates = 0;
+}
+
+/* Steepest descent meets the highest curvature first. A far higher one soon afterwards means that
+ * the cost has changed its character, as it does on the way into a narrow well. */
+static void note_curvature(ra_quasi_newton *qn, double curvature) {
+    ra_qn_dense *model = qn->dense;
+    if (model->updates++ == 0) model->stiffest = curvature;
+    if (model->updates <= qn->n && curvature > 0 && curvature > 2 * model->stiffest) {
+        start_afresh(qn, 1 / curvature);
+    }
+    model->stiffest = ra_max(curvature, model->stiffest);
+}
 
 /* Z += s w', and then triangular again. */
 static void add_outer_product(ra_quasi_newton *qn, const double *w) {
@@ -153,10 +211,9 @@ void ra_qn_dense_update(ra_quasi_newton *qn) {
     ra_qn_dense *model = qn->dense;
     size_t n = qn->n;
     double sy = ra_dot(n, qn->step, qn->change);
-    if (!(sy > 0)) {
-        ra_scale(n * n, 2, model->columns);
-        return;
-    }
+    note_curvature(qn, sy / ra_dot(n, qn->step, qn->step));
+    note_gradient(qn);
+    if (!(sy > 0)) return;
 
     /* The step and the change of gradient, in the basis of the columns. */
     double *s = model->work, *y = model->other_work;
@@ -171,11 +228,10 @@ void ra_qn_dense_update(ra_quasi_newton *qn) {
         ra_add_scaled(j, -s[j], column, s);
     }
 
-    /* BFGS soon corrects a curvature that is too high, but not one that is too low. */
-    double ss = ra_dot(n, s, s), yy = ra_dot(model->free, y, y);
-    double growth = sqrt(ra_clamp(0 ? ss / sy : sy / yy, 1, 100));
+    /* The scaling of Oren and Luenberger (1974), where it lengthens the steps. */
+    double growth = sqrt(ra_clamp(sy / ra_dot(model->free, y, y), 1, MOST_GROWTH));
     if (growth > 1) ra_scale(n * n, growth, model->columns);
-    double along = 1 / sqrt(ss * sy), across = growth / sy;
+    double along = 1 / sqrt(ra_dot(n, s, s) * sy), across = growth / sy;
     for (size_t j = 0; j < n; j++) s[j] = along * s[j] - across * y[j];
     add_outer_product(qn, s);
 }

@@ -2,7 +2,8 @@
  * n values, so a few more here, to find the line's minimum, are repaid in fewer iterations. */
 #include "local/quasi_newton_state.h"
 
-enum { MAX_TRIALS = 30 };
+/* A failure is a valid trial that is no lower than the origin; a miss is one after a success. */
+enum { MAX_TRIALS = 30, MAX_FAILURES = 6, MAX_MISSES = 2 };
 
 typedef struct sample {
     double length, rise;
@@ -15,7 +16,7 @@ typedef struct bracket {
     sample farthest; /* the former `farther`, while the origin is the best */
 } bracket;
 
-static void place(ra_quasi_newton *qn, double length) {
+void ra_qn_place(ra_quasi_newton *qn, double length) {
     const ra_box *box = &qn->run->box;
     for (size_t i = 0; i < qn->n; i++) {
         qn->trial[i] =
@@ -94,9 +95,9 @@ static bool take_in(bracket *line, sample tried) {
 
 /* ---- The search ------------------------------------------------------------------------------ */
 
-/* Another trial must promise this share of the fall so far. */
+/* Another trial must promise this share of the fall so far, which depends on a gradient's price. */
 static double worthwhile_share(const ra_quasi_newton *qn) {
-    return qn->run->has_gradient ? 1 : 0.1 / (double)qn->n;
+    return qn->run->has_gradient ? 1 : 0.2 / (double)qn->n;
 }
 
 ra_qn_line ra_qn_search_line(ra_quasi_newton *qn, double slope) {
@@ -105,31 +106,31 @@ ra_qn_line ra_qn_search_line(ra_quasi_newton *qn, double slope) {
     double longest = path_length(qn), span = ra_max_norm(qn->n, qn->direction), length = 1;
     size_t misses = 0, failures = 0;
     for (size_t trial = 0; trial < MAX_TRIALS && ra_running(qn->run); trial++) {
-        place(qn, length);
+        ra_qn_place(qn, length);
         ra_value value = ra_evaluate(qn->run, qn->trial, NULL);
         sample tried = {length, ra_qn_rise(qn, value)};
         if (isfinite(tried.rise)) {
             qn->steepness = ra_max(fabs(tried.rise) / ra_min(length * span, 1), qn->steepness);
-            found.roughness = tried.rise;
         }
         if (take_in(&line, tried)) {
             found.value = value;
         } else if (line.best.length > 0) {
             misses++;
-        } else if (isfinite(tried.rise))
+        } else if (isfinite(tried.rise)) {
             failures++;
+        }
         sample next = guess(&line);
         if (line.best.length > 0) {
             double hope = line.best.rise - next.rise;
             if (!(hope > -line.best.rise * worthwhile_share(qn) + qn->noise)) break;
-            if (misses >= 2) break;
-        } else if (-slope * next.length < qn->noise || failures >= 6) {
+            if (misses == MAX_MISSES) break;
+        } else if (-slope * next.length < qn->noise || failures == MAX_FAILURES) {
             break;
         }
         length = ra_min(next.length, longest);
         if (length == line.best.length) break;
     }
     found.length = line.best.length;
-    place(qn, found.length);
+    ra_qn_place(qn, found.length);
     return found;
 }

@@ -5,6 +5,14 @@
  * the bias out of a forward difference. */
 #include "local/quasi_newton_state.h"
 
+/* Steps along a column, in units of the root of the noise. */
+#define FORWARD_STEP 4.0
+#define CENTRAL_STEP 120.0
+
+/* Their limits, as shares of the range. */
+#define SHORTEST_STEP 1e-15
+#define LONGEST_STEP 0.05
+
 struct ra_qn_probes {
     double *points, *lengths, *axis_steps, *slopes;
     ra_value *values;
@@ -22,12 +30,16 @@ ra_qn_probes *ra_qn_probes_new(ra_run *run) {
     return probes;
 }
 
-/* Long enough to move the column's own variable, and short enough to stay local. */
-static double fit_length(const ra_quasi_newton *qn, size_t j, double length, bool central) {
+/* The step along column j, as a multiple of it. A curvature of 1 makes its square a change in cost,
+ * which must stand clear of the noise. It must also move the column's own variable. */
+static double choose_length(const ra_quasi_newton *qn, size_t j, bool central) {
     const double *column = qn->dense->columns + j * qn->n;
+    double reach = ra_max_norm(j + 1, column);
+    double length = (central ? CENTRAL_STEP : FORWARD_STEP) * sqrt(qn->noise);
+    length = ra_clamp(length, SHORTEST_STEP / reach, LONGEST_STEP / reach);
+
     size_t i = qn->dense->order[j];
-    double grain = 8 * DBL_EPSILON * fabs(qn->x[i]) / qn->run->box.range[i];
-    length = ra_min(length, (central ? 1e-3 : 1e-5) / ra_max_norm(j + 1, column));
+    double grain = 8 * DBL_EPSILON * (fabs(qn->x[i]) / qn->run->box.range[i]);
     return ra_max(length, grain / fabs(column[j]));
 }
 
@@ -45,10 +57,10 @@ static bool place(const ra_quasi_newton *qn, size_t j, double length, double *po
     return point[order[j]] != qn->x[order[j]];
 }
 
-static bool place_all(const ra_quasi_newton *qn, double wanted, bool central) {
+static bool place_all(const ra_quasi_newton *qn, bool central) {
     size_t n = qn->n, free = qn->dense->free;
     for (size_t j = 0; j < free; j++) {
-        double length = qn->probes->lengths[j] = fit_length(qn, j, wanted, central);
+        double length = qn->probes->lengths[j] = choose_length(qn, j, central);
         double *point = qn->probes->points + j * n;
         bool placed = central
                           ? place(qn, j, length, point) && place(qn, j, -length, point + free * n)
@@ -76,6 +88,7 @@ static void solve_for_slope(ra_quasi_newton *qn, size_t j, const double *from, c
 static void rescale_column(ra_quasi_newton *qn, size_t j, double second_difference) {
     double bend = ra_max(fabs(second_difference), 4 * qn->noise);
     double factor = ra_clamp(qn->probes->lengths[j] / sqrt(bend), 1e-4, 1e4);
+    qn->unsettled |= factor < 0.1 || factor > 10;
     ra_scale(j + 1, factor, qn->dense->columns + j * qn->n);
 }
 
@@ -98,12 +111,14 @@ bool ra_qn_probe(ra_quasi_newton *qn, bool central) {
     const ra_qn_probes *probes = qn->probes;
     ra_qn_dense_free_interior(qn);
     size_t n = qn->n, free = qn->dense->free, count = central ? 2 * free : free;
-    double length = sqrt(ra_max(16 * qn->noise, 1e-8 * qn->gain));
-    if (!place_all(qn, central ? 30 * length : length, central)) return false;
+    if (!place_all(qn, central)) return false;
     ra_evaluate_batch(qn->run, count, probes->points, probes->values, NULL);
+    size_t blind = 0;
     for (size_t k = 0; k < count; k++) {
+        blind += probes->values[k].cost == qn->value.cost;
         if (!isfinite(ra_qn_rise(qn, probes->values[k]))) return false;
     }
+    qn->unsettled = 2 * blind > count && count > 1;
     for (size_t j = 0; j < free; j++) {
         const double *ahead = probes->points + j * n;
         double rise = ra_qn_rise(qn, probes->values[j]);

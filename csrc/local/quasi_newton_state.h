@@ -22,6 +22,7 @@ struct ra_quasi_newton {
     ra_qn_limited *limited;
     ra_qn_probes *probes; /* for a dense model without the user's gradient */
 
+    ra_local_request request;
     double *x; /* the caller's */
     ra_value value;
     double *below, *above; /* the steps to the bounds; both 0 for an integer variable */
@@ -30,10 +31,16 @@ struct ra_quasi_newton {
     double *step, *change; /* of x and of the gradient, in the last iteration */
 
     double cost_unit;
-    double gain;      /* the last iteration's fall in cost */
+    double gain;      /* the last iteration's fall in cost; infinite if there is none to go by */
     double noise;     /* the least change in cost that means anything */
-    double roughness; /* noise that has been seen, beyond that of rounding */
+    double roughness; /* noise that has been seen, as against that of rounding */
     double steepness; /* the largest slope that has been seen */
+
+    double blind_scale; /* of a model that has learnt nothing yet; else 0 */
+    bool central;       /* differences along the axes are central from now on */
+    bool noise_measured;
+    bool surveyed;  /* and no progress has been made since */
+    bool unsettled; /* the last probes saw nothing, or a curvature far from the model's */
 };
 
 static inline double ra_qn_rise(const ra_quasi_newton *qn, ra_value to) {
@@ -49,19 +56,24 @@ static inline bool ra_qn_blocked(const ra_quasi_newton *qn, size_t i) {
 /* ---- The line search ------------------------------------------------------------------------- */
 
 typedef struct ra_qn_line {
-    double length;    /* of the best step, as a multiple of the direction; 0 if none was lower */
-    ra_value value;   /* there */
-    double roughness; /* after a failure, the rise at the shortest step */
+    double length;  /* of the best step, as a multiple of the direction; 0 if none was lower */
+    ra_value value; /* there */
 } ra_qn_line;
 
-/* Searches along qn->direction, bent by the bounds, and leaves the best point in qn->trial. */
+/* Sets qn->trial to x plus `length` times qn->direction, as far as each bound allows. */
+void ra_qn_place(ra_quasi_newton *qn, double length);
+
+/* Searches along that path, and leaves the best point in qn->trial. */
 ra_qn_line ra_qn_search_line(ra_quasi_newton *qn, double slope);
+
+/* The size of the noise in the cost near x, for a few evaluations. It uses qn->direction. */
+double ra_qn_measure_noise(ra_quasi_newton *qn);
 
 /* ---- The models ------------------------------------------------------------------------------ */
 
-/* A reset makes the inverse Hessian `scale` times the identity. A direction is the step to the
- * model's minimum in the box, with the curvature raised until the step promises at most
- * `most_gain` at the present slope. An update learns from qn->step and qn->change. */
+/* A reset makes the inverse Hessian `scale` times the identity. An update learns from qn->step and
+ * qn->change. A direction leads to the model's minimum in the box; its function returns the
+ * promise g' H g, which is twice the fall that the model expects. */
 
 /* The inverse Hessian is Z Z', for an upper triangular Z. Its columns are then conjugate, and each
  * has a curvature of 1. Its rows follow `order`, in which the first `free` variables may move. */
@@ -70,10 +82,22 @@ struct ra_qn_dense {
     size_t *order;
     double *columns;
     double *work, *other_work;
+
+    /* Of the gradients so far: an orthonormal basis, the longest, and the least share that was new.
+     */
+    double *basis;
+    size_t explored;
+    double longest, least_novelty;
+
+    size_t updates;
+    double stiffest; /* the highest curvature along a step */
 };
 
 ra_qn_dense *ra_qn_dense_new(ra_run *run);
 void ra_qn_dense_reset(ra_quasi_newton *qn, double scale);
+/* A reset that keeps what is known of the gradients. */
+void ra_qn_dense_rescale(ra_quasi_newton *qn, double scale);
+/* The curvature is taken to be high enough that the promise is at most `most_gain`. */
 double ra_qn_dense_direction(ra_quasi_newton *qn, double most_gain);
 void ra_qn_dense_update(ra_quasi_newton *qn);
 /* Frees the variables that are off their bounds, and holds the rest. */
