@@ -19,6 +19,9 @@ enum {
 /* A search that cannot go on has converged if it is within this many times its tolerance. */
 #define LOOSE 1e3
 
+/* Steps are limited to less than this only at a kink or in noise. */
+#define CRAMPED 1e-5
+
 /* Constraints turn aside most of a step down the gradient, so the first is planned this much longer
  * than was asked. */
 #define FIRST_STEP_GAIN 7
@@ -57,7 +60,8 @@ static bool rows_hold(const ra_sqp *sqp) {
 
 /* Whether the step is the model's own way to a minimum, and so tells how far off that is. */
 static bool step_is_telling(const ra_sqp *sqp) {
-    bool is_cramped = sqp->radius < 1 && ra_max_norm(sqp->run->box.n, sqp->step) >= sqp->radius;
+    bool is_cramped =
+        sqp->radius < CRAMPED && ra_max_norm(sqp->run->box.n, sqp->step) >= sqp->radius;
     return !sqp->restoring && rows_hold(sqp) && !is_cramped;
 }
 

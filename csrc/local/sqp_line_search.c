@@ -99,8 +99,8 @@ static bool plan_correction(ra_sqp *sqp, bool is_first) {
         double error = change / sqp->row_units[j] - predicted;
         qp->values[j] = ra_clamp(sqp->posed_values[j] + error / sqp->share, -1e100, 1e100);
     }
-    if (!ra_qp_resolve(qp)) return false;
-    if (!ra_sqp_is_consistent(sqp) && (sqp->restoring || !sqp->wary)) return false;
+    bool overshoots = sqp->wary && !sqp->restoring; /* and may so contradict a dependent row */
+    if (!ra_qp_resolve(qp, !overshoots)) return false;
     double moved = 0;
     for (size_t i = 0; i < sqp->run->box.n; i++) {
         moved = ra_max(fabs(sqp->share * qp->step[i] - sqp->taken[i]), moved);

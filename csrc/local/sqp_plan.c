@@ -28,7 +28,7 @@ double ra_sqp_remoteness(const ra_sqp *sqp, const ra_sqp_point *point) {
     return largest;
 }
 
-bool ra_sqp_is_consistent(const ra_sqp *sqp) {
+static bool is_consistent(const ra_sqp *sqp) {
     for (size_t j = 0; j < sqp->qp->m; j++) {
         if (ra_qp_gave_up(sqp->qp, j)) return false;
     }
@@ -95,13 +95,13 @@ bool ra_sqp_plan(ra_sqp *sqp) {
     bool after_restoring = sqp->restoring;
     pose(sqp);
     if (!ra_qp_solve(qp)) return false;
-    if (!after_restoring && sqp->radius < 1 && !ra_sqp_is_consistent(sqp)) {
+    if (!after_restoring && sqp->radius < 1 && !is_consistent(sqp)) {
         sqp->radius = 1; /* it may be the cause */
         limit_moves(sqp);
-        if (!ra_qp_resolve(qp)) return false;
+        if (!ra_qp_resolve(qp, false)) return false;
     }
     bool may_be_inconsistent = sqp->goal == RA_SQP_LEAST_COST && !sqp->here.value.feasible;
-    sqp->restoring = !sqp->has_gradient || (may_be_inconsistent && !ra_sqp_is_consistent(sqp));
+    sqp->restoring = !sqp->has_gradient || (may_be_inconsistent && !is_consistent(sqp));
     if (sqp->restoring) {
         weigh_for_restoring(sqp);
     } else {

@@ -113,9 +113,6 @@ double ra_sqp_penalty(const ra_sqp *sqp, const ra_sqp_point *point);
 /* The point's largest violation, as a distance. */
 double ra_sqp_remoteness(const ra_sqp *sqp, const ra_sqp_point *point);
 
-/* Whether the programme's solution meets all of its rows. */
-bool ra_sqp_is_consistent(const ra_sqp *sqp);
-
 /* ---- sqp_line_search.c ---- */
 
 /* Moves along the step to a point of less merit, and leaves the old one as `trial`. False if there

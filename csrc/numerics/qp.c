@@ -29,7 +29,8 @@ struct ra_qp_work {
     size_t *active; /* in the order of the factors */
     bool *is_active;
     size_t *shortlist, listed;
-    double *lengths;     /* of the normals */
+    double *lengths; /* of the normals */
+    bool is_strict;
     size_t changes_left; /* of the active set: a guard against cycling */
 
     /* Of the normal in hand; see ra_qp_append. */
@@ -241,6 +242,8 @@ static bool enforce(ra_qp *qp, size_t j) {
         }
         qp->multipliers[j] += move;
         miss -= move * rate;
+        bool gives_up = first.place != NONE ? first.limit != 0 : first.distance != to_hold;
+        if (gives_up && work->is_strict) return false;
         if (first.place != NONE) {
             release(qp, first.place, first.limit);
             continue;
@@ -308,9 +311,10 @@ static bool enforce_all(ra_qp *qp) {
     }
 }
 
-bool ra_qp_resolve(ra_qp *qp) {
+bool ra_qp_resolve(ra_qp *qp, bool strict) {
     size_t n = qp->n, m = qp->m;
     const bool *is_active = qp->work->is_active;
+    qp->work->is_strict = strict;
     qp->work->changes_left = 100 + 10 * (n + m);
     ra_fill(m + 2 * n, 0, qp->multipliers);
     do minimise_on_active(qp);
@@ -340,5 +344,5 @@ bool ra_qp_solve(ra_qp *qp) {
         project(qp, j);
         if (work->free_length > NEARLY_DEPENDENT * work->whole_length) activate(work, j);
     }
-    return ra_qp_resolve(qp);
+    return ra_qp_resolve(qp, false);
 }

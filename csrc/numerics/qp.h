@@ -44,8 +44,9 @@ void ra_qp_forget(ra_qp *qp);
 /* False if rounding defeated it. The step then still lies within the bounds. */
 bool ra_qp_solve(ra_qp *qp);
 
-/* The same, much quicker, where the Hessian and the normals have not changed. */
-bool ra_qp_resolve(ra_qp *qp);
+/* The same, much quicker, where the Hessian and the normals have not changed. A strict solve fails
+ * as soon as it would give up a row, which spares the long search for the least violation. */
+bool ra_qp_resolve(ra_qp *qp, bool strict);
 
 /* Whether the solution leaves row j violated, and pays the penalty. */
 bool ra_qp_gave_up(const ra_qp *qp, size_t j);

@@ -90,7 +90,7 @@ static void test_random_programmes(shape kind, int count) {
         draw_programme(qp, &random, kind);
         CHECK(ra_qp_solve(qp) && is_optimal(qp));
         for (size_t j = 0; j < qp->m; j++) qp->values[j] += 0.02 * draw(&random);
-        CHECK(ra_qp_resolve(qp) && is_optimal(qp));
+        CHECK(ra_qp_resolve(qp, false) && is_optimal(qp));
     }
     ra_arena_release(&arena, 0);
 }
@@ -109,6 +109,9 @@ static void test_inconsistent_rows_get_the_least_total_violation(void) {
     }
     CHECK(ra_qp_solve(qp) && fabs(qp->step[0] - 1) < 1e-12);
     CHECK(ra_qp_gave_up(qp, 0) && qp->multipliers[0] == 100);
+    CHECK(!ra_qp_resolve(qp, true));
+    qp->values[0] = -2;
+    CHECK(ra_qp_resolve(qp, true) && fabs(qp->step[0] - 1) < 1e-12);
     ra_arena_release(&arena, 0);
 }
 
