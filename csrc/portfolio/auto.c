@@ -1,0 +1,225 @@
+/* The method `auto`: four members take turns, and share the best point and the known minima.
+ *
+ * Each evaluation is charged to the member that made it, and credited to all in proportion to their
+ * shares; whoever is owed most has the next turn. Nothing here looks at max_evals or max_time, so a
+ * longer run begins with the points of a shorter one. */
+#include <stdio.h>
+
+#include "portfolio/members.h"
+
+enum { STARTS, COORDINATES, CMAES, HOPS, MEMBERS };
+static const ra_member *const members[MEMBERS] = {&ra_starts_member, &ra_coordinates_member,
+                                                  &ra_cmaes_member, &ra_hops_member};
+
+/* Local searches alone settle most easy problems. CMA-ES then needs long descents, and what it has
+ * not solved by the end of the middle stage is more likely to yield to hops. */
+enum { OPENING, MIDDLE, LATE, STAGES };
+enum { OPENING_EVALUATIONS = 800, MIDDLE_EVALUATIONS_PER_VARIABLE = 2000 };
+static const double usual_shares[STAGES][MEMBERS] = {
+    [OPENING] = {1, 0, 0, 0},
+    [MIDDLE] = {2, 1, 6, 0.5},
+    [LATE] = {2, 0.5, 3, 4},
+};
+
+/* The factor on the shares of the members that rely on local searches, if the cost is rough. */
+#define ROUGH_FACTOR 0.25
+
+/* A find is a new best point at some distance from the last find, given as a share of the spread.
+ * It multiplies the member's share for a spell. */
+#define FIND_DISTANCE 1e-3
+#define FAVOUR 4
+#define FAVOURED_EVALUATIONS_PER_VARIABLE 300
+
+enum { CONFIRMATIONS = 6 };
+
+typedef struct auto_options {
+    double starts_weight, coordinates_weight, cmaes_weight, hops_weight;
+    int64_t patience;
+} auto_options;
+
+#define WEIGHT_OPTION(field, what)                                                                 \
+    RA_REAL(auto_options, field, 1, 0, 1000, "Factor on the share of " what "; 0 leaves it out",   \
+            .tuning_range = {0.1, 10})
+
+static const ra_option options[] = {
+    WEIGHT_OPTION(starts_weight, "local searches from new starts"),
+    WEIGHT_OPTION(coordinates_weight, "moves of one variable"),
+    WEIGHT_OPTION(cmaes_weight, "CMA-ES"),
+    WEIGHT_OPTION(hops_weight, "hops between minima"),
+    RA_INTEGER(auto_options, patience, RA_UNSET, 1, 1e15,
+               "Stop after this many evaluations without progress; if unset, by the usual rule, "
+               "or only at max_evals or max_time"),
+    {0},
+};
+
+typedef struct account {
+    void *state;
+    double weight, credit;
+    size_t spent, finds;
+    size_t favoured_until; /* in its own evaluations */
+    double record;         /* the cost of the last best point that it gave */
+} account;
+
+typedef struct portfolio {
+    ra_run *run;
+    ra_basins basins;
+    account accounts[MEMBERS];
+    double *last_find, *best;
+    size_t last_progress; /* the evaluations made by then */
+    ra_value value_then;
+} portfolio;
+
+/* ---- Turns ----------------------------------------------------------------------------------- */
+
+static void choose_shares(const portfolio *self, double *shares) {
+    size_t spent = ra_spent(self->run);
+    bool rough = ra_seems_rough(&self->basins);
+    int stage = spent < MIDDLE_EVALUATIONS_PER_VARIABLE * self->run->box.n ? MIDDLE : LATE;
+    if (spent < OPENING_EVALUATIONS && !rough && self->accounts[STARTS].weight > 0) stage = OPENING;
+    double sum = 0;
+    for (size_t m = 0; m < MEMBERS; m++) {
+        const account *member = &self->accounts[m];
+        shares[m] = usual_shares[stage][m] * member->weight;
+        if (rough && (m == STARTS || m == HOPS)) shares[m] *= ROUGH_FACTOR;
+        if (member->spent < member->favoured_until) shares[m] *= FAVOUR;
+        sum += shares[m];
+    }
+    for (size_t m = 0; m < MEMBERS; m++) shares[m] /= sum;
+}
+
+static void settle_accounts(portfolio *self, account *mover, size_t spent) {
+    double shares[MEMBERS];
+    choose_shares(self, shares);
+    for (size_t m = 0; m < MEMBERS; m++) self->accounts[m].credit += shares[m] * (double)spent;
+    mover->credit -= (double)spent;
+}
+
+static size_t most_owed(const portfolio *self) {
+    size_t chosen = 0;
+    for (size_t m = 1; m < MEMBERS; m++) {
+        if (self->accounts[m].credit > self->accounts[chosen].credit) chosen = m;
+    }
+    return chosen;
+}
+
+static void note_new_best(portfolio *self, account *mover) {
+    ra_run *run = self->run;
+    ra_value best = ra_best(run, self->best);
+    mover->record = best.cost;
+    if (!ra_are_level(&self->basins, best, self->value_then)) {
+        self->last_progress = ra_spent(run);
+        self->value_then = best;
+    }
+    if (ra_distance(&run->box, self->last_find, self->best) > FIND_DISTANCE * self->basins.spread) {
+        ra_copy(run->box.n, self->best, self->last_find);
+        mover->finds++;
+        /* The first turn has nothing to beat. */
+        if (run->result->summary.counts.iterations == 0) return;
+        mover->favoured_until = mover->spent + FAVOURED_EVALUATIONS_PER_VARIABLE * run->box.n;
+    }
+}
+
+static void give_turn(portfolio *self, size_t m) {
+    ra_run *run = self->run;
+    account *mover = &self->accounts[m];
+    size_t before = ra_spent(run);
+    ra_value best = ra_best(run, NULL);
+    members[m]->take_turn(mover->state);
+    size_t spent = ra_spent(run) - before;
+    mover->spent += spent;
+    if (ra_better(ra_best(run, NULL), best)) note_new_best(self, mover);
+    settle_accounts(self, mover, spent);
+    ra_count_iteration(run);
+}
+
+/* ---- Stopping -------------------------------------------------------------------------------- */
+
+/* Whether starts lead so often to the best point that they would have met a better basin. */
+static bool is_confirmed(const portfolio *self) {
+    const ra_basins *basins = &self->basins;
+    return basins->confirmations >= CONFIRMATIONS && 5 * basins->confirmations >= basins->starts &&
+           ra_are_level(basins, self->value_then, basins->leader_value);
+}
+
+static size_t patience(const portfolio *self) {
+    const ra_run *run = self->run;
+    const auto_options *settings = run->options;
+    if (settings->patience != RA_UNSET_INTEGER) return (size_t)settings->patience;
+    if (run->has_user_limit) return SIZE_MAX;
+    if (is_confirmed(self)) return 100 * (run->box.n + 1);
+    return ra_max_size(2000 * (run->box.n + 1), self->last_progress);
+}
+
+static size_t default_max_evals(size_t n) { return ra_min_size(20000 * (n + 1), 2000000); }
+
+/* ---- The method ------------------------------------------------------------------------------ */
+
+static void report(void *state) {
+    const portfolio *self = state;
+    for (size_t m = 0; m < MEMBERS; m++) {
+        const account *member = &self->accounts[m];
+        char name[64];
+        snprintf(name, sizeof name, "members.%s.nfev", members[m]->name);
+        ra_report_count(self->run, name, member->spent);
+        snprintf(name, sizeof name, "members.%s.finds", members[m]->name);
+        ra_report_count(self->run, name, member->finds);
+        snprintf(name, sizeof name, "members.%s.fun", members[m]->name);
+        ra_report_number(self->run, name, member->record);
+    }
+    ra_report_count(self->run, "rough", ra_seems_rough(&self->basins));
+    ra_report_number(self->run, "spread", self->basins.spread);
+}
+
+static void open_accounts(portfolio *self) {
+    const auto_options *settings = self->run->options;
+    const double weights[MEMBERS] = {settings->starts_weight, settings->coordinates_weight,
+                                     settings->cmaes_weight, settings->hops_weight};
+    for (size_t m = 0; m < MEMBERS; m++) {
+        self->accounts[m] =
+            (account){.weight = weights[m], .credit = -INFINITY, .record = INFINITY};
+        if (weights[m] == 0) continue;
+        self->accounts[m].state = members[m]->create(&self->basins);
+        self->accounts[m].credit = 0;
+    }
+}
+
+static bool check(ra_run *run) {
+    const auto_options *settings = run->options;
+    if (settings->starts_weight + settings->coordinates_weight + settings->cmaes_weight +
+            settings->hops_weight ==
+        0) {
+        return ra_refuse(run, "options 'starts_weight', 'coordinates_weight', 'cmaes_weight' and "
+                              "'hops_weight' are all 0; give one of them a value above 0.");
+    }
+    return true;
+}
+
+static void search(ra_run *run) {
+    size_t n = run->box.n;
+    portfolio self = {.run = run,
+                      .last_find = ra_arena_copy(&run->arena, run->start, n, sizeof(double)),
+                      .best = RA_NEW(&run->arena, double, n),
+                      .value_then = run->start_value};
+    ra_basins_init(&self.basins, run);
+    open_accounts(&self);
+    run->reporter = report;
+    run->reporter_state = &self;
+    while (ra_running(run) && ra_spent(run) - self.last_progress < patience(&self)) {
+        give_turn(&self, most_owed(&self));
+    }
+    report(&self);
+    run->reporter_state = NULL;
+    ra_finish(run, self.value_then.feasible ? RA_CONVERGED : RA_STALLED,
+              "The last %zu evaluations found nothing better.", ra_spent(run) - self.last_progress);
+}
+
+const ra_method ra_auto_method = {
+    .name = "auto",
+    .summary = "A portfolio of local searches, annealing moves and CMA-ES: the default",
+    .options = options,
+    .options_size = sizeof(auto_options),
+    .check = check,
+    .search = search,
+    .default_max_evals = default_max_evals,
+    .polishes_itself = true,
+};

@@ -1,0 +1,162 @@
+/* Local searches that give up as soon as they have nothing new to find. */
+#include "portfolio/basins.h"
+
+enum { MOST_ENDS = 128, MOST_END_NUMBERS = 1 << 16 };
+
+/* A search is hopeless if its rival leads by this many times the gain of its latest iterations. */
+enum { LATEST_ITERATIONS = 3 };
+#define HOPELESS_LEAD 100
+
+/* A search has met a known end once it is this near, as a share of the spread, and has no more than
+ * this share of the way left. Without the second test, none could start beside a known end. */
+#define NEAR 0.05
+#define WAY_LEFT 0.25
+
+/* Differences that count as none: shares of a range, of a cost, and of a basin's depth. */
+#define SAME_PLACE 1e-7
+#define ROUNDING 1e-13
+#define LEVEL 1e-9
+
+/* A search may spend this much, or a third of the run, before the other members have a turn. */
+enum { SEARCH_EVALUATIONS_PER_VARIABLE = 200 };
+
+void ra_basins_init(ra_basins *basins, ra_run *run) {
+    size_t n = run->box.n, capacity = ra_min_size(MOST_ENDS, 1 + MOST_END_NUMBERS / n);
+    *basins = (ra_basins){.run = run,
+                          .local = ra_local_new(run),
+                          .from = RA_NEW(&run->arena, double, n),
+                          .ends = RA_NEW(&run->arena, double, capacity *n),
+                          .values = RA_NEW(&run->arena, ra_value, capacity),
+                          .capacity = capacity,
+                          .leader = RA_NEW(&run->arena, double, n),
+                          .leader_value = RA_INVALID,
+                          .lowest_start = INFINITY,
+                          .spread = 1};
+}
+
+double ra_distance(const ra_box *box, const double *a, const double *b) {
+    double distance = 0;
+    for (size_t i = 0; i < box->n; i++) {
+        distance = ra_max(fabs(a[i] - b[i]) / box->range[i], distance);
+    }
+    return distance;
+}
+
+bool ra_are_level(const ra_basins *basins, ra_value a, ra_value b) {
+    double depth = basins->lowest_start - a.cost;
+    double slack = ROUNDING * fabs(a.cost) + (depth > 0 && depth < INFINITY ? LEVEL * depth : 0);
+    return a.feasible && b.feasible && fabs(a.cost - b.cost) <= slack;
+}
+
+/* ---- Giving up ------------------------------------------------------------------------------- */
+
+typedef struct descent {
+    const ra_basins *basins;
+    ra_value rival;
+    double costs[LATEST_ITERATIONS]; /* in a ring */
+    size_t iterations;
+    size_t met; /* the known end that it has neared, or SIZE_MAX */
+} descent;
+
+static bool is_near(const ra_box *box, const double *a, const double *b, double radius) {
+    for (size_t i = 0; i < box->n; i++) {
+        if (fabs(a[i] - b[i]) > (box->integer[i] ? 0 : radius * box->range[i])) return false;
+    }
+    return true;
+}
+
+/* It takes two whole searches to measure the spread, and so to know what is near. */
+static bool meets_known_end(descent *self, const double *x, ra_value value) {
+    const ra_basins *basins = self->basins;
+    const ra_box *box = &basins->run->box;
+    for (size_t k = 0; basins->starts >= 2 && k < ra_known_ends(basins); k++) {
+        const double *end = basins->ends + k * box->n;
+        if (value.cost >= basins->values[k].cost && is_near(box, x, end, NEAR * basins->spread) &&
+            is_near(box, x, end, WAY_LEFT * ra_distance(box, basins->from, end))) {
+            self->met = k;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_hopeless(descent *self, ra_value value) {
+    double *oldest = &self->costs[self->iterations % LATEST_ITERATIONS];
+    double gain = fabs(*oldest - value.cost);
+    *oldest = value.cost;
+    return self->iterations++ >= LATEST_ITERATIONS && self->rival.feasible &&
+           value.cost - self->rival.cost > HOPELESS_LEAD * gain;
+}
+
+static bool abandon(const double *x, ra_value value, void *data) {
+    return value.feasible && (meets_known_end(data, x, value) || is_hopeless(data, value));
+}
+
+/* ---- Searches -------------------------------------------------------------------------------- */
+
+static void remember(ra_basins *basins, const double *x, ra_value value) {
+    size_t n = basins->run->box.n, slot = basins->count++ % basins->capacity;
+    ra_copy(n, x, basins->ends + slot * n);
+    basins->values[slot] = value;
+}
+
+void ra_descend(ra_basins *basins, double *x, ra_value *value, ra_value rival, double first_step) {
+    ra_run *run = basins->run;
+    size_t n = run->box.n;
+    ra_copy(n, x, basins->from);
+    descent self = {.basins = basins, .rival = rival, .met = SIZE_MAX};
+    ra_local_request request = {
+        .first_step = first_step * basins->spread, .abandon = abandon, .abandon_data = &self};
+    size_t outer_limit =
+        ra_allow(run, ra_max_size(SEARCH_EVALUATIONS_PER_VARIABLE * (n + 1), ra_spent(run) / 2));
+    ra_local_end end = ra_local_search(basins->local, x, value, request);
+    ra_end_allowance(run, outer_limit);
+
+    if (self.met != SIZE_MAX) {
+        ra_copy(n, basins->ends + self.met * n, x);
+        *value = basins->values[self.met];
+        return;
+    }
+    basins->converged += end == RA_LOCAL_CONVERGED;
+    basins->stuck += end == RA_LOCAL_STUCK;
+    if (end == RA_LOCAL_CONVERGED) ra_report_minimum(run, x, *value);
+    if (value->feasible) remember(basins, x, *value);
+}
+
+/* Three times the median of the latest distances leaves room for the minima not yet seen. */
+static void update_spread(ra_basins *basins, double distance) {
+    basins->distances[basins->distance_count++ % RA_BASINS_DISTANCES] = distance;
+    size_t count = ra_min_size(basins->distance_count, RA_BASINS_DISTANCES);
+    double median = INFINITY;
+    for (size_t k = 0; k < count; k++) {
+        size_t within = 0;
+        for (size_t j = 0; j < count; j++) within += basins->distances[j] <= basins->distances[k];
+        if (2 * within >= count) median = ra_min(basins->distances[k], median);
+    }
+    basins->spread = ra_min(3 * median, 1);
+}
+
+void ra_descend_from_start(ra_basins *basins, double *x, ra_value *value) {
+    ra_run *run = basins->run;
+    ra_value start = *value, rival = basins->count ? ra_best(run, NULL) : RA_INVALID;
+    ra_descend(basins, x, value, rival, RA_USUAL_STEP);
+    basins->starts++;
+    if (!value->feasible) return;
+    bool went_downhill = ra_better(*value, start);
+    if (went_downhill && start.feasible)
+        basins->lowest_start = ra_min(start.cost, basins->lowest_start);
+
+    if (basins->leader_value.feasible) {
+        double distance = ra_distance(&run->box, x, basins->leader);
+        if (distance <= SAME_PLACE || ra_are_level(basins, *value, basins->leader_value)) {
+            basins->confirmations += went_downhill;
+            return;
+        }
+        update_spread(basins, distance);
+    }
+    if (ra_better(*value, basins->leader_value)) {
+        ra_copy(run->box.n, x, basins->leader);
+        basins->leader_value = *value;
+        basins->confirmations = 0;
+    }
+}

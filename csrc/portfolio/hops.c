@@ -1,0 +1,76 @@
+/* The member `hops`: it moves a few variables of a good minimum, and searches locally again (basin
+ * hopping, Wales and Doye 1997). The chain of minima may go uphill by Metropolis's rule. It returns
+ * to the best point when there is a new one, and after a fruitless excursion. */
+#include "portfolio/members.h"
+
+enum { FEWEST_MOVED = 2, MOST_MOVED = 5, EXCURSION_HOPS_PER_VARIABLE = 10 };
+
+/* As a share of the usual rise from one minimum to the next. */
+#define TEMPERATURE 0.5
+
+typedef struct hops {
+    ra_basins *basins;
+    double *x, *next;
+    ra_value value;
+    ra_value origin; /* the best value when this excursion began */
+    size_t hops_left;
+    double usual_rise;
+} hops;
+
+static void *create(ra_basins *basins) {
+    ra_run *run = basins->run;
+    hops *self = RA_NEW(&run->arena, hops, 1);
+    if (!self) return NULL;
+    *self = (hops){.basins = basins,
+                   .x = RA_NEW(&run->arena, double, run->box.n),
+                   .next = RA_NEW(&run->arena, double, run->box.n)};
+    return self;
+}
+
+/* Half of the kicks move neighbours, since variables that belong together are often listed so. */
+static void kick(const ra_basins *basins, double *x) {
+    const ra_box *box = &basins->run->box;
+    ra_random *random = &basins->run->random;
+    size_t count = FEWEST_MOVED + ra_random_index(random, MOST_MOVED - FEWEST_MOVED + 1);
+    size_t i = ra_random_index(random, box->n);
+    bool neighbours = ra_uniform(random) < 0.5;
+    for (size_t k = 0; k < count; k++) {
+        x[i] = ra_stepped(box, i, x[i], basins->spread * (ra_uniform(random) - 0.5));
+        i = neighbours ? (i + 1) % box->n : ra_random_index(random, box->n);
+    }
+}
+
+/* Follows the median, which a few huge rises cannot disturb. */
+static void learn_rise(hops *self, double rise) {
+    if (!(rise > 0 && rise < INFINITY)) return;
+    double usual = self->usual_rise;
+    self->usual_rise = usual == 0 ? rise : ra_clamp(rise, usual / 1.5, usual * 1.5);
+}
+
+static void take_turn(void *state) {
+    hops *self = state;
+    ra_run *run = self->basins->run;
+    size_t n = run->box.n;
+    if (self->hops_left == 0 || ra_better(ra_best(run, NULL), self->origin)) {
+        self->origin = self->value = ra_best(run, self->x);
+        self->hops_left = EXCURSION_HOPS_PER_VARIABLE * n;
+    }
+    self->hops_left--;
+
+    /* Drawing the bar first lets the search give up as soon as it cannot pass. */
+    ra_value bar = self->value;
+    bar.cost -= TEMPERATURE * self->usual_rise * log(1 - ra_uniform(&run->random));
+    ra_copy(n, self->x, self->next);
+    kick(self->basins, self->next);
+    ra_value value = ra_evaluate(run, self->next, NULL);
+    ra_descend(self->basins, self->next, &value, bar, RA_USUAL_STEP);
+
+    if (!ra_are_level(self->basins, value, self->value))
+        learn_rise(self, ra_rise(self->value, value));
+    if (ra_better(value, bar)) {
+        self->value = value;
+        ra_copy(n, self->next, self->x);
+    }
+}
+
+const ra_member ra_hops_member = {"hops", create, take_turn};

@@ -1,0 +1,24 @@
+/* The members of `auto`. They share the evaluator's best point, and the basins. */
+#ifndef RA_MEMBERS_H
+#define RA_MEMBERS_H
+
+#include "portfolio/basins.h"
+
+typedef struct ra_member {
+    const char *name;
+    void *(*create)(ra_basins *basins); /* if memory runs out, it halts the run */
+    void (*take_turn)(void *state);
+} ra_member;
+
+extern const ra_member ra_starts_member, ra_coordinates_member, ra_cmaes_member, ra_hops_member;
+
+/* Where a step of at most half its range takes variable i. It wraps round the box, and an integer
+ * moves by at least 1. */
+static inline double ra_stepped(const ra_box *box, size_t i, double x, double share) {
+    double width = box->range[i] + box->integer[i], step = share * width;
+    if (box->integer[i]) step = copysign(ra_max(round(fabs(step)), 1), step);
+    if (step > box->upper[i] - x || step < box->lower[i] - x) step -= copysign(width, step);
+    return ra_box_settle_one(box, i, x + step);
+}
+
+#endif

@@ -1,0 +1,134 @@
+/* The member `starts`: local searches from the graph minima of a growing sample of Halton points,
+ * as in TMSL (Ali 1994, section 2.3.2). The ends of all members' searches join the graph, so that
+ * no start is chosen beside a known minimum. Now and then the start is the centroid of those ends,
+ * since minima often lie around a better one. */
+#include "clustering/topograph.h"
+#include "core/ranking.h"
+#include "numerics/low_discrepancy.h"
+#include "numerics/vector.h"
+#include "portfolio/members.h"
+
+enum { MOST_DRAWN_TOGETHER = 64, MOST_BATCHES_KEPT = 16, MOST_NUMBERS = 1 << 17 };
+
+/* Few points make a coarse graph, in which more neighbours would hide narrow basins. */
+enum { NEIGHBOURS = 1 };
+
+typedef struct starts {
+    ra_basins *basins;
+    ra_halton *halton;
+    size_t batch, drawn;
+    bool start_is_due;   /* the run's own: the user's, or under constraints as good as any */
+    size_t centroid_due; /* at this count of ends */
+
+    /* The latest `capacity` points in a ring. For the graph, the known ends follow them. */
+    size_t capacity;
+    double *points;
+    ra_value *values;
+    bool *tested;
+
+    size_t *order;
+    ra_kd_tree *tree;
+    double *x;
+} starts;
+
+static void *create(ra_basins *basins) {
+    ra_run *run = basins->run;
+    ra_arena *arena = &run->arena;
+    size_t n = run->box.n, batch = ra_min_size(n + 2 - n % 2, MOST_DRAWN_TOGETHER);
+    size_t capacity = batch * ra_min_size(MOST_BATCHES_KEPT, 1 + MOST_NUMBERS / (batch * n));
+    size_t nodes = capacity + basins->capacity;
+    starts *self = RA_NEW(arena, starts, 1);
+    if (!self) return NULL;
+    *self = (starts){.basins = basins,
+                     .halton = ra_halton_new(n, &run->random, arena),
+                     .batch = batch,
+                     .start_is_due = run->start_is_given || run->m,
+                     .centroid_due = 2,
+                     .capacity = capacity,
+                     .points = RA_NEW(arena, double, capacity *n),
+                     .values = RA_NEW(arena, ra_value, nodes),
+                     .tested = RA_NEW(arena, bool, capacity),
+                     .order = RA_NEW(arena, size_t, nodes),
+                     .tree = ra_kd_new(n, arena),
+                     .x = RA_NEW(arena, double, n)};
+    return self;
+}
+
+static void draw_batch(starts *self) {
+    ra_run *run = self->basins->run;
+    size_t n = run->box.n, first = self->drawn % self->capacity;
+    for (size_t k = first; k < first + self->batch; k++) {
+        double *point = self->points + k * n;
+        ra_halton_point(self->halton, self->drawn++, point);
+        ra_box_from_unit(&run->box, point, point);
+        self->tested[k] = false;
+    }
+    ra_evaluate_batch(run, self->batch, self->points + first * n, self->values + first, NULL);
+}
+
+/* Ranks the sample and the known ends into `order` and the tree. Returns their number. */
+static size_t build_graph(starts *self, size_t sampled) {
+    const ra_basins *basins = self->basins;
+    const ra_box *box = &basins->run->box;
+    size_t ends = ra_min_size(basins->count, basins->capacity);
+    memcpy(self->values + sampled, basins->values, ends * sizeof(ra_value));
+    ra_rank(sampled + ends, self->values, self->order);
+    ra_kd_clear(self->tree);
+    for (size_t rank = 0; rank < sampled + ends; rank++) {
+        size_t k = self->order[rank];
+        const double *point =
+            k < sampled ? self->points + k * box->n : basins->ends + (k - sampled) * box->n;
+        ra_box_to_unit(box, point, self->x);
+        if (!ra_kd_add(self->tree, self->x)) return 0;
+    }
+    return sampled + ends;
+}
+
+/* The best graph minimum that is new goes to self->x. RA_INVALID if there is none. */
+static ra_value choose_start(starts *self) {
+    size_t n = self->basins->run->box.n, sampled = ra_min_size(self->drawn, self->capacity);
+    size_t nodes = build_graph(self, sampled);
+    double distances[NEIGHBOURS];
+    for (size_t rank = 0; rank < nodes; rank++) {
+        size_t k = self->order[rank];
+        if (k >= sampled || self->tested[k]) continue;
+        self->tested[k] = true;
+        if (!ra_is_graph_minimum(self->tree, rank, NEIGHBOURS, distances)) continue;
+        ra_copy(n, self->points + k * n, self->x);
+        return self->values[k];
+    }
+    return RA_INVALID;
+}
+
+static void search_from_centroid(starts *self) {
+    ra_basins *basins = self->basins;
+    ra_run *run = basins->run;
+    size_t n = run->box.n, ends = ra_known_ends(basins);
+    ra_fill(n, 0, self->x);
+    for (size_t k = 0; k < ends; k++)
+        ra_add_scaled(n, 1 / (double)ends, basins->ends + k * n, self->x);
+    ra_box_settle(&run->box, self->x);
+    ra_value value = ra_evaluate(run, self->x, NULL);
+    if (ra_valid(value)) ra_descend(basins, self->x, &value, ra_best(run, NULL), RA_USUAL_STEP);
+    self->centroid_due = basins->count + basins->count / 3 + 1;
+}
+
+static void take_turn(void *state) {
+    starts *self = state;
+    ra_run *run = self->basins->run;
+    if (self->basins->count >= self->centroid_due) {
+        search_from_centroid(self);
+        return;
+    }
+    ra_value value = run->start_value;
+    if (self->start_is_due) {
+        ra_copy(run->box.n, run->start, self->x);
+    } else {
+        draw_batch(self);
+        value = choose_start(self);
+    }
+    self->start_is_due = false;
+    if (ra_valid(value)) ra_descend_from_start(self->basins, self->x, &value);
+}
+
+const ra_member ra_starts_member = {"starts", create, take_turn};
