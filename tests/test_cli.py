@@ -61,7 +61,7 @@ def test_solve_prints_a_summary_and_resumes(command):
 def test_solve_takes_a_structure(command):
     reanneal.structures.load("truss25").save("mine.json")
     result = as_json(command, "solve", "mine.json", "--seed", 1, "--max-evals", 300)
-    assert result["analysis"]["weight"] == result["fun"] == pytest.approx(545.16, abs=0.01)
+    assert result["analysis"]["weight"] == pytest.approx(545.16, abs=0.01) == result["fun"]
     assert "545.1" in command("solve", "truss25", "--seed", 1, "--max-evals", 300)[1]
 
 

@@ -88,9 +88,9 @@ def _solve(given: Namespace) -> int:
         return report(minimize(problems.get(name), **keywords), given)
     if name not in structures.names() and not Path(name).suffix and not Path(name).exists():
         raise unknown_name("problem", name, problems.names() + structures.names())
-    result = structures.load(name).optimize(**keywords)
-    _show(given, {**result, "analysis": result.analysis.as_dict()}, result)
-    return 0 if result.success else 1
+    outcome = structures.load(name).optimize(**keywords)
+    _show(given, outcome.result | {"analysis": outcome.as_dict()}, outcome.report())
+    return 0 if outcome.success else 1
 
 
 def _methods(given: Namespace) -> int:

@@ -1,0 +1,26 @@
+"""Print options.md from the C library's tables: python docs/write_options.py > docs/options.md"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import reanneal
+
+
+def print_table(title: str, options: Iterable[Any]) -> None:
+    print(f"\n## {title}\n\n| Option | Default | Takes | Meaning |\n|---|---|---|---|")
+    for option in options:
+        default = "unset" if option.default is None else f"`{option.default!r}`"
+        meaning = option.help.replace("|", r"\|")
+        print(f"| `{option.name}` | {default} | {option.range} | {meaning} |")
+
+
+described = [reanneal.describe(method) for method in reanneal.methods()]
+shared = [o for o in described[0].values() if all(d.get(o.name) == o for d in described)]
+
+print("# Options\n")
+print("Give them as `options={name: value}`; `reanneal.describe(method)` prints the same.")
+print("[write_options.py](write_options.py) writes this page from the library's own tables.")
+print_table("Every method", shared)
+for description in described:
+    if own := [option for option in description.values() if option not in shared]:
+        print_table(description.method, own)
