@@ -183,8 +183,8 @@ def test_all_three_minima_of_branin_are_listed(method):
     expected = [(-math.pi, 12.275), (math.pi, 2.275), (3 * math.pi, 2.475)]
     assert found == pytest.approx(np.array(expected), abs=1e-4)
     assert result.status == "converged"
-    assert 3 < result.details.estimated_minima <= 3.5
-    assert 0.98 < result.details.coverage < 1
+    assert 3 < result.details.estimated_minima < 4
+    assert 0.97 < result.details.coverage < 1
 
 
 @pytest.mark.parametrize("method", ["mlsl", "tmsl"])

@@ -8,18 +8,15 @@
 #include "clustering/clustering.h"
 
 #include "clustering/topograph.h"
-#include "numerics/scalar.h"
 
 enum { MAX_KEPT = 1 << 16, MAX_KEPT_NUMBERS = 1 << 20, MAX_SAMPLE_NUMBERS = 1 << 26 };
 
-static size_t sample_size(const ra_run *run) {
+/* 0 if the options leave it open. */
+static size_t given_sample_size(const ra_run *run) {
     const ra_two_phase_options *options = run->options;
     if (options->sample_size != RA_UNSET_INTEGER) return (size_t)options->sample_size;
-    if (options->sample_per_variable != RA_UNSET_INTEGER) {
-        return (size_t)options->sample_per_variable * run->box.n;
-    }
-    size_t usual = ra_min_size(20 * (run->box.n + 1), 200);
-    return ra_min_size(usual, ra_max_size(run->max_evals / 4, 2)); /* leaves room to search */
+    if (options->sample_per_variable == RA_UNSET_INTEGER) return 0;
+    return (size_t)options->sample_per_variable * run->box.n;
 }
 
 bool ra_clustering_check(ra_run *run) {
@@ -30,17 +27,21 @@ bool ra_clustering_check(ra_run *run) {
                          (long long)options->sample_size, (long long)options->sample_per_variable);
     }
     size_t most = MAX_SAMPLE_NUMBERS / run->box.n;
-    if (sample_size(run) <= most) return true;
+    if (given_sample_size(run) <= most) return true;
     return ra_refuse(
         run,
         "A sample of %zu points of %zu variables is too large to store; give a "
         "sample_size of at most %zu, or use the method 'multistart', which stores none.",
-        sample_size(run), run->box.n, most);
+        given_sample_size(run), run->box.n, most);
 }
 
-bool ra_clustering_init(ra_clustering *clustering, ra_run *run) {
+bool ra_clustering_init(ra_clustering *clustering, ra_run *run, size_t usual_sample_size) {
     const ra_two_phase_options *options = run->options;
-    size_t size = sample_size(run), most = ra_min_size(MAX_KEPT, MAX_KEPT_NUMBERS / run->box.n);
+    size_t size = given_sample_size(run);
+    if (size == 0) { /* a small budget must leave room to search */
+        size = ra_min_size(usual_sample_size, ra_max_size(run->max_evals / 4, 2));
+    }
+    size_t most = ra_min_size(MAX_KEPT, MAX_KEPT_NUMBERS / run->box.n);
     *clustering = (ra_clustering){
         .sample_size = size,
         .max_kept = ra_max_size(size, most),

@@ -4,11 +4,13 @@
 
 #include "clustering/sample.h"
 #include "clustering/two_phase.h"
+#include "numerics/scalar.h"
 
-#define RA_SAMPLE_OPTIONS                                                                          \
-    RA_INTEGER(ra_two_phase_options, sample_size, RA_UNSET, 2, 1e7,                                \
-               "Points drawn in an iteration; by default 20 (n + 1), up to 200",                   \
-               .tuning_range = {20, 1000}),                                                        \
+#define RA_SAMPLE_OPTIONS(usual_size)                                                              \
+    RA_MERGE_OPTION(RA_UNSET, "; by default 0.1, and less in one or two variables"),               \
+        RA_INTEGER(ra_two_phase_options, sample_size, RA_UNSET, 2, 1e7,                            \
+                   "Points drawn in an iteration; by default " usual_size,                         \
+                   .tuning_range = {20, 1000}),                                                    \
         RA_INTEGER(ra_two_phase_options, sample_per_variable, RA_UNSET, 2, 1e7,                    \
                    "In place of sample_size: this many points for each variable"),                 \
         RA_CHOICE(ra_two_phase_options, sampling, RA_SCRAMBLED_HALTON, ra_sampling_names,          \
@@ -21,11 +23,14 @@
 
 /* For the methods that call ra_clustering_extend. */
 #define RA_REDUCED_SAMPLE_OPTIONS(default_sigma)                                                   \
-    RA_TWO_PHASE_OPTIONS(3, 0.02), RA_SAMPLE_OPTIONS,                                              \
+    RA_STOPPING_OPTIONS(0.99, 2), RA_SAMPLE_OPTIONS(RA_USUAL_SAMPLE_SIZE),                         \
         RA_REAL(ra_two_phase_options, reduced_fraction, 0.2, RA_ABOVE_0, 1,                        \
                 "Share of the sample, the best points, from which searches may start",             \
                 .tuning_range = {0.05, 0.5}),                                                      \
         RA_SIGMA_OPTION(default_sigma)
+
+#define RA_USUAL_SAMPLE_SIZE "20 (n + 1), up to 200"
+static inline size_t ra_usual_sample_size(size_t n) { return ra_min_size(20 * (n + 1), 200); }
 
 typedef struct ra_clustering {
     ra_two_phase engine;
@@ -42,7 +47,7 @@ bool ra_clustering_check(ra_run *run);
 
 /* The run's start joins the sample, and is searched from at once if the user gave it. False if the
  * run has halted. */
-bool ra_clustering_init(ra_clustering *clustering, ra_run *run);
+bool ra_clustering_init(ra_clustering *clustering, ra_run *run, size_t usual_sample_size);
 
 /* Draws more points and reduces the sample. Sets the radius and the engine's trials to suit. */
 void ra_clustering_extend(ra_clustering *clustering);

@@ -7,7 +7,7 @@
 #include "clustering/clustering.h"
 
 static const ra_option options[] = {
-    RA_REDUCED_SAMPLE_OPTIONS(0.5),
+    RA_REDUCED_SAMPLE_OPTIONS(0.7),
     RA_INTEGER(ra_two_phase_options, neighbours, 0, 0, 1000,
                "A start must also be better than this many nearest points of the reduced sample"),
     {0},
@@ -22,7 +22,7 @@ static bool starts_a_search(ra_clustering *clustering, size_t rank) {
 
 static void search(ra_run *run) {
     ra_clustering clustering;
-    if (!ra_clustering_init(&clustering, run)) return;
+    if (!ra_clustering_init(&clustering, run, ra_usual_sample_size(run->box.n))) return;
     do {
         ra_clustering_extend(&clustering);
         for (size_t rank = 0; rank < clustering.reduced && ra_running(run); rank++) {

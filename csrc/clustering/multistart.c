@@ -5,7 +5,7 @@
  * - A search that ends infeasible or on a plateau is no trial for the stopping rules. */
 #include "clustering/two_phase.h"
 
-static const ra_option options[] = {RA_TWO_PHASE_OPTIONS(20, 0), {0}};
+static const ra_option options[] = {RA_STOPPING_OPTIONS(0.995, 20), RA_MERGE_OPTION(0, ""), {0}};
 
 static void search(ra_run *run) {
     ra_two_phase engine;

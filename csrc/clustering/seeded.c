@@ -28,7 +28,7 @@ static void place_point(ra_clusters *clusters, size_t rank) {
 void ra_search_by_clusters(ra_run *run, ra_cluster_rule rule) {
     ra_clusters clusters = {.rule = rule};
     ra_clustering *clustering = &clusters.clustering;
-    if (!ra_clustering_init(clustering, run)) return;
+    if (!ra_clustering_init(clustering, run, ra_usual_sample_size(run->box.n))) return;
     clusters.is_clustered = RA_NEW(&run->arena, bool, clustering->max_kept);
     clusters.work = RA_NEW(&run->arena, size_t, clustering->max_kept + 1);
     if (!ra_running(run)) return;

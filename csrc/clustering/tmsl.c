@@ -7,20 +7,21 @@
  *   would otherwise crowd the sample out of the graph. */
 #include "clustering/clustering.h"
 #include "clustering/topograph.h"
-#include "numerics/scalar.h"
 
 static const ra_option options[] = {
-    RA_TWO_PHASE_OPTIONS(3, 0.02),
-    RA_SAMPLE_OPTIONS,
+    RA_STOPPING_OPTIONS(0.98, 1),
+    RA_SAMPLE_OPTIONS("5 (n + 1), but from 45 to 200"),
     RA_SIGMA_OPTION(0.5),
-    RA_INTEGER(ra_two_phase_options, neighbours, 7, 1, 1000,
-               "A graph minimum is better than this many nearest points", .tuning_range = {2, 20}),
+    RA_INTEGER(ra_two_phase_options, neighbours, 2, 1, 1000,
+               "A graph minimum is better than this many nearest points", .tuning_range = {1, 10}),
     RA_REAL(ra_two_phase_options, growth, 0.25, 0, 10,
             "An iteration draws at least this share of all the points drawn before"),
     RA_FLAG(ra_two_phase_options, count_graph_minima, 0,
             "The stopping rules count graph minima, not sample points, and so stop much later"),
     {0},
 };
+
+static size_t usual_sample_size(size_t n) { return ra_min_size(ra_max_size(5 * (n + 1), 45), 200); }
 
 /* Step 1. Earlier samples live on only in the minima that they led to. */
 static void renew_sample(ra_clustering *clustering) {
@@ -49,7 +50,7 @@ static size_t count_graph_minima(ra_clustering *clustering) {
 static void search(ra_run *run) {
     const ra_two_phase_options *settings = run->options;
     ra_clustering clustering;
-    if (!ra_clustering_init(&clustering, run)) return;
+    if (!ra_clustering_init(&clustering, run, usual_sample_size(run->box.n))) return;
     do {
         renew_sample(&clustering);
         if (settings->count_graph_minima) {

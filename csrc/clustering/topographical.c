@@ -8,12 +8,12 @@
 #include "clustering/clustering.h"
 
 static const ra_option options[] = {
-    RA_TWO_PHASE_OPTIONS(1, 0.02),
-    RA_SAMPLE_OPTIONS,
+    RA_STOPPING_OPTIONS(0.995, 1),
+    RA_SAMPLE_OPTIONS(RA_USUAL_SAMPLE_SIZE),
     RA_REAL(ra_two_phase_options, spacing, 0, 0, 1,
             "Least distance between sample points, as a share of the box, while there is room"),
-    RA_INTEGER(ra_two_phase_options, neighbours, 7, 1, 1000,
-               "A graph minimum is better than this many nearest points", .tuning_range = {2, 20}),
+    RA_INTEGER(ra_two_phase_options, neighbours, 3, 1, 1000,
+               "A graph minimum is better than this many nearest points", .tuning_range = {1, 10}),
     RA_INTEGER(ra_two_phase_options, max_starts, RA_UNSET, 1, 1e7,
                "Search from only this many graph minima of a sample, the best; by default all"),
     {0},
@@ -33,7 +33,7 @@ static void search_from_graph_minima(ra_clustering *clustering) {
 
 static void search(ra_run *run) {
     ra_clustering clustering;
-    if (!ra_clustering_init(&clustering, run)) return;
+    if (!ra_clustering_init(&clustering, run, ra_usual_sample_size(run->box.n))) return;
     clustering.engine.single_pass = true;
     do {
         ra_sample_draw(&clustering.sample, clustering.sample_size);

@@ -2,7 +2,8 @@
  *
  * Departures:
  * - The rules wait for min_iterations, and for a feasible minimum that is better than any plateau.
- * - By default they give way to the user's max_evals or max_time. */
+ * - By default the first rule to hold ends the run, and both give way to the user's max_evals or
+ * max_time. */
 #include "clustering/two_phase.h"
 
 #include "numerics/scalar.h"
@@ -38,9 +39,15 @@ static void report(void *state) {
     ra_report_number(run, "coverage", expected_coverage(engine));
 }
 
+/* The usual ball around a minimum takes up no more than about a hundredth of the box. */
+static double merge_radius(const ra_two_phase_options *options, size_t n) {
+    if (!isnan(options->merge_radius)) return options->merge_radius;
+    return n == 1 ? 0.005 : n == 2 ? 0.05 : 0.1;
+}
+
 bool ra_two_phase_init(ra_two_phase *engine, ra_run *run) {
     *engine = (ra_two_phase){.run = run, .options = run->options};
-    ra_minima_init(&engine->minima, run, engine->options->merge_radius);
+    ra_minima_init(&engine->minima, run, merge_radius(engine->options, run->box.n));
     run->reporter = report;
     run->reporter_state = engine;
     return ra_running(run);
@@ -50,17 +57,17 @@ bool ra_two_phase_init(ra_two_phase *engine, ra_run *run) {
 static const char *verdict_of_rule(const ra_two_phase *engine) {
     const ra_two_phase_options *options = engine->options;
     if (engine->iterations < (size_t)options->min_iterations) return NULL;
-    if (options->stopping_rule == RA_STOP_NEVER) return NULL;
-    if (options->stopping_rule == RA_STOP_BY_COVERAGE) {
-        if (expected_coverage(engine) < options->coverage) return NULL;
+    int rule = options->stopping_rule;
+    if (rule == RA_STOP_NEVER || (rule == RA_STOP_AUTO && engine->run->has_user_limit)) return NULL;
+    if (rule == RA_STOP_AUTO && engine->single_pass) return "The graph minima have been searched.";
+    if (rule != RA_STOP_BY_COVERAGE &&
+        expected_minima(engine) <= (double)engine->minima.found + 0.5) {
+        return "No further minimum is expected.";
+    }
+    if (rule != RA_STOP_BY_MINIMA && expected_coverage(engine) >= options->coverage) {
         return "The basins of the minima found are expected to cover the box.";
     }
-    if (options->stopping_rule == RA_STOP_AUTO) {
-        if (engine->run->has_user_limit) return NULL;
-        if (engine->single_pass) return "The graph minima have been searched from.";
-    }
-    if (expected_minima(engine) > (double)engine->minima.found + 0.5) return NULL;
-    return "No further minimum is expected.";
+    return NULL;
 }
 
 static bool finishes(const ra_two_phase *engine) {

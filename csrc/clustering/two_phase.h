@@ -38,18 +38,20 @@ typedef struct ra_two_phase_options {
     bool count_graph_minima; /* tmsl */
 } ra_two_phase_options;
 
-#define RA_TWO_PHASE_OPTIONS(default_min_iterations, default_merge_radius)                         \
+#define RA_STOPPING_OPTIONS(default_coverage, default_min_iterations)                              \
     RA_CHOICE(ra_two_phase_options, stopping_rule, RA_STOP_AUTO, ra_stopping_rule_names,           \
-              "Stop when no further minimum is expected, or at the coverage; auto is minima, or "  \
-              "none if max_evals or max_time is given"),                                           \
-        RA_REAL(ra_two_phase_options, coverage, 0.995, RA_ABOVE_0, RA_BELOW_1,                     \
-                "Share of the box in known basins at which the rule coverage stops"),              \
+              "Stop when no further minimum is expected, or at the coverage; auto is whichever "   \
+              "comes first, or none if max_evals or max_time is given"),                           \
+        RA_REAL(ra_two_phase_options, coverage, default_coverage, RA_ABOVE_0, RA_BELOW_1,          \
+                "Expected share of the box in known basins at which to stop"),                     \
         RA_INTEGER(ra_two_phase_options, min_iterations, default_min_iterations, 1, 1e15,          \
                    "Iterations before the stopping rule applies"),                                 \
         RA_INTEGER(ra_two_phase_options, max_iterations, RA_UNSET, 1, 1e15,                        \
-                   "Most iterations; by default there is no limit"),                               \
-        RA_REAL(ra_two_phase_options, merge_radius, default_merge_radius, 0, 1,                    \
-                "A search ends this near to a better known minimum, as a share of the box")
+                   "Most iterations; by default there is no limit")
+
+#define RA_MERGE_OPTION(default_radius, more_help)                                                 \
+    RA_REAL(ra_two_phase_options, merge_radius, default_radius, 0, 1,                              \
+            "A search ends this near to a better known minimum, as a share of the box" more_help)
 
 typedef struct ra_two_phase {
     ra_run *run;
