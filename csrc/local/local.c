@@ -1,6 +1,7 @@
 /* The choice of a local search, moves of integer variables, and the polish. */
 #include "local/local.h"
 
+#include "local/lagrangian.h"
 #include "local/nelder_mead.h"
 #include "local/quasi_newton.h"
 #include "local/sqp.h"
@@ -33,8 +34,8 @@ enum { DENSE_BY_DIFFERENCES = 300, DENSE_BY_GRADIENT = 100, MAX_DENSE = 4000, US
 /* The polish tries a simplex where the smooth search is stuck, up to this many variables. */
 enum { MAX_RESCUE_VARIABLES = 40 };
 
-/* SQP is dense, in the variables and in the Jacobian. */
-enum { MAX_SQP_VARIABLES = 1000, MAX_SQP_JACOBIAN = 10000000 };
+/* SQP is dense in the variables, and it and the Lagrangian both hold the Jacobian. */
+enum { MAX_SQP_VARIABLES = 1000, MAX_JACOBIAN = 10000000 };
 
 enum { MAX_INTEGER_ROUNDS = 100 };
 
@@ -47,6 +48,7 @@ struct ra_local {
     ra_quasi_newton *quasi_newton;
     ra_nelder_mead *nelder_mead;
     ra_sqp *sqp;
+    ra_lagrangian *lagrangian; /* in place of an SQP that does not fit */
 };
 
 static size_t continuous_count(const ra_run *run) { return run->box.n - run->box.integer_count; }
@@ -57,34 +59,36 @@ static size_t choose_memory(const ra_run *run, const local_options *settings) {
     return run->box.n <= most ? 0 : USUAL_MEMORY;
 }
 
+static bool jacobian_fits(const ra_run *run) { return run->m <= MAX_JACOBIAN / run->box.n; }
+
 static bool sqp_fits(const ra_run *run) {
-    return run->box.n <= MAX_SQP_VARIABLES && run->m <= MAX_SQP_JACOBIAN / run->box.n;
+    return run->box.n <= MAX_SQP_VARIABLES && jacobian_fits(run);
 }
 
 ra_local *ra_local_new(ra_run *run) {
     const local_options *settings = run->local_options;
     ra_local *local = RA_NEW(&run->arena, ra_local, 1);
     if (!local) return NULL;
-    *local = (ra_local){run, settings, ra_quasi_newton_new(run, choose_memory(run, settings))};
+    *local = (ra_local){run, settings};
+    if ((run->m || settings->local == RA_LOCAL_SQP) && sqp_fits(run)) {
+        local->sqp = ra_sqp_new(run);
+    } else if (run->m && (run->has_jacobian || jacobian_fits(run))) {
+        local->lagrangian = ra_lagrangian_new(run, USUAL_MEMORY);
+    } else {
+        local->quasi_newton = ra_quasi_newton_new(run, choose_memory(run, settings), (ra_merit){0});
+    }
     if (continuous_count(run) <= RA_NELDER_MEAD_MAX_VARIABLES) {
         local->nelder_mead = ra_nelder_mead_new(run);
     }
-    if ((run->m || settings->local == RA_LOCAL_SQP) && sqp_fits(run)) local->sqp = ra_sqp_new(run);
     return run->arena.failed ? NULL : local;
 }
 
 /* ---- Continuous variables -------------------------------------------------------------------- */
 
-static ra_local_kind choose_kind(const ra_local *local, ra_local_kind asked) {
-    if (asked == RA_LOCAL_AS_OPTED) asked = (ra_local_kind)local->options->local;
-    if (asked == RA_LOCAL_NELDER_MEAD && local->nelder_mead) return asked;
-    return local->sqp ? RA_LOCAL_SQP : RA_LOCAL_QUASI_NEWTON;
-}
-
 static ra_local_request resolve(const ra_local *local, ra_local_request request) {
     const ra_run *run = local->run;
     int64_t iterations = local->options->local_max_iterations;
-    request.kind = choose_kind(local, request.kind);
+    if (request.kind == RA_LOCAL_AS_OPTED) request.kind = (ra_local_kind)local->options->local;
     if (!request.max_iterations) {
         request.max_iterations =
             iterations == RA_UNSET_INTEGER ? 1000 + 20 * run->box.n : (size_t)iterations;
@@ -94,18 +98,19 @@ static ra_local_request resolve(const ra_local *local, ra_local_request request)
     return request;
 }
 
+/* A run has one smooth search, which serves every request that the simplex does not. */
 static ra_local_end search_continuous(ra_local *local, double *x, ra_value *value,
                                       ra_local_request request) {
-    bool can_move = continuous_count(local->run) > 0;
-    if (can_move && request.kind == RA_LOCAL_SQP)
-        return ra_sqp_search(local->sqp, x, value, request);
-    *value =
-        isnan(value->cost) ? ra_evaluate(local->run, x, NULL) : ra_complete(local->run, x, *value);
+    ra_run *run = local->run;
+    bool can_move = continuous_count(run) > 0;
+    bool by_simplex = request.kind == RA_LOCAL_NELDER_MEAD && local->nelder_mead;
+    if (can_move && !by_simplex && local->sqp) return ra_sqp_search(local->sqp, x, value, request);
+
+    *value = isnan(value->cost) ? ra_evaluate(run, x, NULL) : ra_complete(run, x, *value);
     if (!can_move) return RA_LOCAL_CONVERGED;
-    if (request.kind == RA_LOCAL_QUASI_NEWTON) {
-        return ra_quasi_newton_search(local->quasi_newton, x, value, request);
-    }
-    return ra_nelder_mead_search(local->nelder_mead, x, value, request);
+    if (by_simplex) return ra_nelder_mead_search(local->nelder_mead, x, value, request);
+    if (local->lagrangian) return ra_lagrangian_search(local->lagrangian, x, value, request);
+    return ra_quasi_newton_search(local->quasi_newton, x, value, request);
 }
 
 /* ---- Integer variables ----------------------------------------------------------------------- */

@@ -19,7 +19,7 @@
 
 enum { MAX_SURVEY_PASSES = 4 };
 
-ra_quasi_newton *ra_quasi_newton_new(ra_run *run, size_t memory) {
+ra_quasi_newton *ra_quasi_newton_new(ra_run *run, size_t memory, ra_merit merit) {
     size_t n = run->box.n;
     ra_arena *arena = &run->arena;
     ra_quasi_newton *qn = RA_NEW(arena, ra_quasi_newton, 1);
@@ -27,6 +27,7 @@ ra_quasi_newton *ra_quasi_newton_new(ra_run *run, size_t memory) {
     *qn = (ra_quasi_newton){
         .run = run,
         .n = n,
+        .merit = merit,
         .differences = ra_differences_new(run),
         .dense = memory ? NULL : ra_qn_dense_new(run),
         .limited = memory ? ra_qn_limited_new(run, memory) : NULL,
@@ -55,8 +56,12 @@ static void differentiate_along_axes(ra_quasi_newton *qn) {
     for (size_t i = 0; i < qn->n; i++) {
         steps[i] = ra_max(ra_difference_step(&qn->run->box, i, qn->x[i], qn->central), for_noise);
     }
-    ra_differentiate(qn->differences, qn->x, qn->value.cost, NULL,
-                     (ra_slopes){.gradient = qn->gradient, .central = qn->central, .steps = steps});
+    ra_slopes slopes = {.gradient = qn->gradient, .central = qn->central, .steps = steps};
+    if (qn->merit.slopes) {
+        qn->merit.slopes(qn->merit.data, qn->x, slopes);
+    } else {
+        ra_differentiate(qn->differences, qn->x, qn->value.cost, NULL, slopes);
+    }
     for (size_t i = 0; i < qn->n; i++) qn->gradient[i] /= qn->cost_unit;
     qn->unsettled = !qn->run->has_gradient && ra_max_norm(qn->n, qn->gradient) == 0;
 }
@@ -111,7 +116,7 @@ static bool finds_noise(ra_quasi_newton *qn) {
     qn->roughness = ra_qn_measure_noise(qn);
     qn->noise_measured = true;
     estimate_noise(qn);
-    return qn->noise > SURPRISE * ra_max(assumed, DBL_EPSILON * DBL_EPSILON);
+    return qn->noise > SURPRISE * ra_max(assumed, DBL_EPSILON);
 }
 
 static void survey(ra_quasi_newton *qn, bool model_is_spoilt) {

@@ -107,7 +107,7 @@ ra_qn_line ra_qn_search_line(ra_quasi_newton *qn, double slope) {
     size_t misses = 0, failures = 0;
     for (size_t trial = 0; trial < MAX_TRIALS && ra_running(qn->run); trial++) {
         ra_qn_place(qn, length);
-        ra_value value = ra_evaluate(qn->run, qn->trial, NULL);
+        ra_value value = ra_qn_evaluate_trial(qn);
         sample tried = {length, ra_qn_rise(qn, value)};
         if (isfinite(tried.rise)) {
             qn->steepness = ra_max(fabs(tried.rise) / ra_min(length * span, 1), qn->steepness);

@@ -14,7 +14,7 @@ enum { POINTS = 6 };
 
 static double rise_at(ra_quasi_newton *qn, double length) {
     ra_qn_place(qn, length);
-    return ra_qn_rise(qn, ra_evaluate(qn->run, qn->trial, NULL));
+    return ra_qn_rise(qn, ra_qn_evaluate_trial(qn));
 }
 
 /* Every variable moves towards its farther bound, each at its own speed. */

@@ -5,7 +5,6 @@
 #ifndef RA_QUASI_NEWTON_STATE_H
 #define RA_QUASI_NEWTON_STATE_H
 
-#include "local/differences.h"
 #include "local/quasi_newton.h"
 #include "local/steps.h"
 #include "numerics/vector.h"
@@ -17,6 +16,7 @@ typedef struct ra_qn_probes ra_qn_probes;
 struct ra_quasi_newton {
     ra_run *run;
     size_t n;
+    ra_merit merit;
     ra_differences *differences;
     ra_qn_dense *dense; /* the model is one of these two */
     ra_qn_limited *limited;
@@ -45,6 +45,11 @@ struct ra_quasi_newton {
 
 static inline double ra_qn_rise(const ra_quasi_newton *qn, ra_value to) {
     return ra_rise(qn->value, to) / qn->cost_unit;
+}
+
+static inline ra_value ra_qn_evaluate_trial(const ra_quasi_newton *qn) {
+    if (qn->merit.value) return qn->merit.value(qn->merit.data, qn->trial);
+    return ra_evaluate(qn->run, qn->trial, NULL);
 }
 
 /* Whether the gradient holds variable i against a bound. */

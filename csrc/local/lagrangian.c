@@ -1,0 +1,175 @@
+/* The augmented Lagrangian method (Nocedal and Wright 2006, section 17.4), with the limited-memory
+ * search inside. An infeasible start first minimises its violation alone.
+ *
+ * The cost and each constraint are divided by the length of their first gradient, so that units do
+ * not matter. */
+#include "local/lagrangian.h"
+
+#include "local/quasi_newton.h"
+#include "numerics/vector.h"
+
+enum { MAX_ROUNDS = 40, ROUND_ITERATIONS = 200 };
+
+#define FIRST_PENALTY 10.0
+
+struct ra_lagrangian {
+    ra_run *run;
+    ra_differences *differences;
+    ra_quasi_newton *inner;
+    double *point, *g, *jacobian, *gradient;
+    double *weights, *multipliers;
+    double cost_weight; /* 0 while only the violation counts */
+    double penalty;
+
+    ra_local_request request;
+    double *best; /* the caller's x */
+    ra_value best_value;
+    size_t iterations;
+    bool cut;
+};
+
+/* The multiplier that constraint j would have next, which is also the merit's slope in it. */
+static double pull(const ra_lagrangian *search, size_t j) {
+    double next = search->multipliers[j] + search->penalty * search->weights[j] * search->g[j];
+    return j < search->run->equalities || next > 0 ? next : 0;
+}
+
+static ra_value evaluate(ra_lagrangian *search, const double *x) {
+    ra_value value = ra_evaluate(search->run, x, search->g);
+    if (ra_better(value, search->best_value)) {
+        search->best_value = value;
+        ra_copy(search->run->box.n, x, search->best);
+    }
+    return value;
+}
+
+static ra_value merit(void *data, const double *x) {
+    ra_lagrangian *search = data;
+    ra_value value = evaluate(search, x);
+    double sum = search->cost_weight > 0 ? search->cost_weight * value.cost : 0;
+    for (size_t j = 0; j < search->run->m; j++) {
+        sum += ra_square(pull(search, j)) / (2 * search->penalty);
+    }
+    return ra_valid(value) && isfinite(sum) ? (ra_value){sum, 0, true} : RA_INVALID;
+}
+
+static void differentiate(ra_lagrangian *search, const double *x, ra_slopes slopes) {
+    double cost = evaluate(search, x).cost;
+    slopes.gradient = search->cost_weight > 0 ? search->gradient : NULL;
+    slopes.jacobian = search->jacobian;
+    ra_differentiate(search->differences, x, cost, search->g, slopes);
+}
+
+static void merit_slopes(void *data, const double *x, ra_slopes slopes) {
+    ra_lagrangian *search = data;
+    size_t n = search->run->box.n;
+    differentiate(search, x, slopes);
+    for (size_t i = 0; i < n; i++) slopes.gradient[i] = search->cost_weight * search->gradient[i];
+    for (size_t j = 0; j < search->run->m; j++) {
+        double factor = pull(search, j) * search->weights[j];
+        if (factor != 0) ra_add_scaled(n, factor, search->jacobian + j * n, slopes.gradient);
+    }
+}
+
+ra_lagrangian *ra_lagrangian_new(ra_run *run, size_t memory) {
+    size_t n = run->box.n, m = run->m;
+    ra_arena *arena = &run->arena;
+    ra_lagrangian *search = RA_NEW(arena, ra_lagrangian, 1);
+    if (!search) return NULL;
+    *search = (ra_lagrangian){
+        .run = run,
+        .differences = ra_differences_new(run),
+        .inner = ra_quasi_newton_new(run, memory, (ra_merit){merit, merit_slopes, search}),
+        .point = RA_NEW(arena, double, n),
+        .g = RA_NEW(arena, double, m),
+        .jacobian = RA_NEW(arena, double, m *n),
+        .gradient = RA_NEW(arena, double, n),
+        .weights = RA_NEW(arena, double, m),
+        .multipliers = RA_NEW(arena, double, m),
+    };
+    return arena->failed ? NULL : search;
+}
+
+/* One over the length of the slopes, which are spoilt. */
+static double weight_of(size_t n, double *slopes) {
+    double largest = ra_max_norm(n, slopes);
+    if (largest < DBL_MIN) return 1;
+    ra_scale(n, 1 / largest, slopes);
+    return 1 / largest / ra_norm(n, slopes);
+}
+
+static void start_at_best(ra_lagrangian *search, bool with_cost) {
+    size_t n = search->run->box.n, m = search->run->m;
+    ra_copy(n, search->best, search->point);
+    search->cost_weight = with_cost;
+    differentiate(search, search->point, (ra_slopes){0});
+    if (with_cost) search->cost_weight = weight_of(n, search->gradient);
+    for (size_t j = 0; j < m; j++) search->weights[j] = weight_of(n, search->jacobian + j * n);
+    ra_fill(m, 0, search->multipliers);
+    search->penalty = FIRST_PENALTY;
+}
+
+static bool ends_round(const double *x, ra_value value, void *data) {
+    (void)x;
+    (void)value;
+    ra_lagrangian *search = data;
+    const ra_local_request *request = &search->request;
+    search->cut = ++search->iterations >= request->max_iterations ||
+                  (request->abandon &&
+                   request->abandon(search->best, search->best_value, request->abandon_data));
+    return search->cut || (search->cost_weight == 0 && search->best_value.feasible);
+}
+
+static ra_local_end minimise_merit(ra_lagrangian *search, size_t iterations) {
+    ra_local_request request = search->request;
+    request.max_iterations = iterations;
+    request.abandon = ends_round;
+    request.abandon_data = search;
+    ra_value value = merit(search, search->point);
+    return ra_quasi_newton_search(search->inner, search->point, &value, request);
+}
+
+/* Returns how far the point is from the constraints that pull on it. */
+static double update_multipliers(ra_lagrangian *search) {
+    double largest = 0;
+    for (size_t j = 0; j < search->run->m; j++) {
+        double next = pull(search, j);
+        largest = ra_max(fabs(next - search->multipliers[j]), largest);
+        search->multipliers[j] = next;
+    }
+    return largest / search->penalty;
+}
+
+static ra_local_end pursue(ra_lagrangian *search) {
+    if (!search->best_value.feasible) {
+        start_at_best(search, false);
+        minimise_merit(search, search->request.max_iterations);
+    }
+    if (search->cut) return RA_LOCAL_CUT;
+    start_at_best(search, true);
+    double distance = INFINITY, near = sqrt(search->request.tolerance) / 100;
+    for (size_t round = 0; round < MAX_ROUNDS && ra_running(search->run); round++) {
+        ra_local_end end = minimise_merit(search, ROUND_ITERATIONS);
+        if (search->cut) return RA_LOCAL_CUT;
+        ra_value value = evaluate(search, search->point);
+        if (!ra_valid(value)) break;
+        double distance_before = distance;
+        distance = update_multipliers(search);
+        if (value.feasible && distance <= near && end != RA_LOCAL_CUT) return end;
+        if (distance > distance_before / 4 && end != RA_LOCAL_CUT) search->penalty *= 10;
+    }
+    return ra_running(search->run) ? RA_LOCAL_STUCK : RA_LOCAL_CUT;
+}
+
+ra_local_end ra_lagrangian_search(ra_lagrangian *search, double *x, ra_value *value,
+                                  ra_local_request request) {
+    if (!ra_valid(*value)) return ra_running(search->run) ? RA_LOCAL_STUCK : RA_LOCAL_CUT;
+    search->request = request;
+    search->best = x;
+    search->best_value = *value;
+    search->iterations = 0;
+    search->cut = false;
+    ra_local_end end = pursue(search);
+    *value = search->best_value;
+    return end;
+}
