@@ -110,6 +110,26 @@ def test_poles_on_the_edge_are_left_quickly(x0):
     assert result.ncev < 300
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_cost_that_falls_by_many_decades_is_followed_to_the_end(seed):
+    constraint = Constraint(np.sum, 0, math.inf)
+    result = first_search(lambda x: np.exp(30 * x).sum(), BOX, constraints=constraint, rng=seed)
+    assert result.fun == pytest.approx(3, abs=1e-4)
+
+
+@pytest.mark.parametrize("blur", [np.float32, lambda value: (1e9 + value) - 1e9])
+def test_coarse_values_get_longer_differences(blur):
+    result = first_search(lambda x: blur(x.sum()), BOX, constraints=Constraint(ball))
+    assert result.fun == pytest.approx(-3, abs=1e-3)
+
+
+def test_a_cusp_does_not_make_the_search_cycle():
+    constraint = Constraint(lambda x: x[1] - (1 - x[0]) ** 3)
+    result = first_search(lambda x: sphere(x - [2, 0]), [(0, 3)] * 2, constraints=constraint)
+    assert result.x == pytest.approx([1, 0], abs=0.011)
+    assert result.ncev < 1000
+
+
 @pytest.mark.parametrize("culprit", ["cost", "constraint"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_invalid_points_are_stepped_back_from(culprit, seed):

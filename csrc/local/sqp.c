@@ -4,6 +4,11 @@
 /* A search for feasibility counts as this many draws, of which an invalid point is one. */
 enum { MOST_DRAWS = 300, DRAWS_PER_SEARCH = 10 };
 
+/* A cost that has fallen to this share of its first slopes is searched anew, up to so many times.
+ */
+#define COLLAPSE 1e-7
+enum { MOST_RESTARTS = 50 };
+
 static const ra_local_request for_feasibility = {
     .max_iterations = 100, .tolerance = 1e-10, .first_step = 0.1};
 
@@ -52,10 +57,8 @@ static bool ended_at_its_best(const ra_sqp *sqp) {
     return sqp->wary || (sqp->here.objective - sqp->best_value.cost) / sqp->unit <= excused;
 }
 
-ra_local_end ra_sqp_search(ra_sqp *sqp, double *x, ra_value *value, ra_local_request request) {
+static ra_local_end search_once(ra_sqp *sqp, double *x, ra_value *value, ra_local_request request) {
     ra_run *run = sqp->run;
-    if (request.first_step == 0) request.first_step = for_feasibility.first_step;
-    ra_box_settle(&run->box, x);
     if (!ra_sqp_start(sqp, RA_SQP_LEAST_COST, x, value)) {
         return ra_running(run) ? RA_LOCAL_STUCK : RA_LOCAL_CUT;
     }
@@ -78,4 +81,25 @@ ra_local_end ra_sqp_search(ra_sqp *sqp, double *x, ra_value *value, ra_local_req
         ra_sqp_deliver(sqp, x, value);
     }
     return ra_running(run) ? end : RA_LOCAL_CUT;
+}
+
+/* After the fall from a pole or an exponential wall, the Hessian remembers a curvature that is long
+ * gone, and promises too little. A cost that is heading for 0 promises about what is left of it. */
+static bool has_collapsed(const ra_sqp *sqp) {
+    double size = fabs(sqp->here.objective) / sqp->unit;
+    return sqp->goal == RA_SQP_LEAST_COST && size < COLLAPSE && sqp->promise < 1e-3 * size &&
+           ra_max_norm(sqp->qp->n, sqp->gradient) < COLLAPSE;
+}
+
+ra_local_end ra_sqp_search(ra_sqp *sqp, double *x, ra_value *value, ra_local_request request) {
+    ra_box_settle(&sqp->run->box, x);
+    ra_local_end end = search_once(sqp, x, value, request);
+    for (int k = 0;
+         k < MOST_RESTARTS && end != RA_LOCAL_CUT && value->feasible && has_collapsed(sqp); k++) {
+        double cost = value->cost;
+        ra_local_end next_end = search_once(sqp, x, value, request);
+        if (next_end != RA_LOCAL_CUT && cost - value->cost <= 1e-6 * fabs(cost)) break;
+        end = next_end;
+    }
+    return end;
 }

@@ -10,8 +10,8 @@ typedef struct ra_sqp ra_sqp;
  * MB of past slopes. NULL halts the run. */
 ra_sqp *ra_sqp_new(ra_run *run);
 
-/* As ra_local_search, with the tolerance and max_iterations given. Integer variables stay as they
- * are. A search that is cut short spends its last evaluations on becoming feasible. */
+/* As ra_local_search, with max_iterations, tolerance and first_step given. Integer variables stay
+ * as they are. A search that is cut short spends its last evaluations on becoming feasible. */
 ra_local_end ra_sqp_search(ra_sqp *sqp, double *x, ra_value *value, ra_local_request request);
 
 /* As ra_find_feasible. */

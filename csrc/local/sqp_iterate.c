@@ -11,6 +11,7 @@
 #include "local/sqp_state.h"
 
 enum {
+    PATIENCE = 30,            /* iterations without a best point, and one more for each variable */
     CLOSING_ITERATIONS = 3,   /* that a budget must allow, or the search turns wary */
     MOST_IDLE_ITERATIONS = 4, /* in a row that come no nearer to being feasible */
     MOST_SLOW_ITERATIONS = 8  /* in a row that gain less than the loose tolerance */
@@ -86,6 +87,7 @@ static bool was_idle(const ra_sqp *sqp) {
 
 static bool was_slow(const ra_sqp *sqp, double tolerance) {
     if (sqp->restoring) return false;
+    if (!ra_sqp_shows_curvature(sqp)) return true;
     return sqp->share * sqp->promise <= ra_sqp_negligible(sqp, LOOSE * tolerance);
 }
 
@@ -117,6 +119,7 @@ ra_local_end ra_sqp_pursue(ra_sqp *sqp, ra_local_request request) {
     size_t idle = 0, slow = 0;
     bool knows_curvature = false;
     sqp->doubtful = sqp->restoring = false;
+    sqp->iterations_since_best = 0;
     lift_limits(sqp);
     for (size_t iteration = 0; iteration < request.max_iterations; iteration++) {
         if (sqp->goal != RA_SQP_LEAST_COST && sqp->here.value.feasible) return RA_LOCAL_CONVERGED;
@@ -135,6 +138,8 @@ ra_local_end ra_sqp_pursue(ra_sqp *sqp, ra_local_request request) {
             idle = was_idle(sqp) ? idle + 1 : 0;
             slow = was_slow(sqp, request.tolerance) ? slow + 1 : 0;
             if (idle == MOST_IDLE_ITERATIONS) return RA_LOCAL_STUCK;
+            /* Weights that fall can make a search cycle (Chamberlain 1979). */
+            if (++sqp->iterations_since_best > PATIENCE + run->box.n) return RA_LOCAL_STUCK;
             if (slow < MOST_SLOW_ITERATIONS) continue;
         }
         if (!ra_running(run)) return RA_LOCAL_CUT;

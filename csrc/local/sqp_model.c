@@ -70,6 +70,7 @@ static void interpret(ra_sqp *sqp, ra_sqp_point *point) {
     if (ra_better(point->value, sqp->best_value)) {
         ra_copy(sqp->run->box.n, point->x, sqp->best);
         sqp->best_value = point->value;
+        sqp->iterations_since_best = 0;
     }
 }
 
@@ -240,15 +241,45 @@ static void choose_metric(ra_sqp *sqp) {
     if (sqp->goal == RA_SQP_LEAST_VIOLATION) sqp->hessian.metric[box->n] = 1e-3;
 }
 
-bool ra_sqp_linearise(ra_sqp *sqp) {
+/* Whether a function's changes over the probes are all but lost in its rounding. */
+static bool is_blurred(const ra_sqp *sqp, double value, const double *slopes) {
+    for (size_t i = 0; i < sqp->run->box.n; i++) {
+        if (fabs(slopes[i]) * sqp->probes[i] > 16 * DBL_EPSILON * fabs(value)) return false;
+    }
+    return true;
+}
+
+/* A large constant or single precision can hide a function's slopes from the first probes. */
+static bool needs_longer_probes(const ra_sqp *sqp, bool for_cost) {
     const ra_run *run = sqp->run;
+    const ra_sqp_point *here = &sqp->here;
+    for (size_t j = 0; j < run->m && !run->has_jacobian; j++) {
+        bool is_violated =
+            (j < run->equalities ? fabs(here->g[j]) : here->g[j]) > run->constraint_tol;
+        if (is_violated && is_blurred(sqp, here->g[j], sqp->slopes + (1 + j) * run->box.n)) {
+            return true;
+        }
+    }
+    bool is_first_gradient = for_cost && sqp->unit == 0 && !run->has_gradient;
+    return is_first_gradient && is_blurred(sqp, here->objective, sqp->slopes);
+}
+
+bool ra_sqp_shows_curvature(const ra_sqp *sqp) {
+    const ra_run *run = sqp->run;
+    bool precise = sqp->doubtful || (run->has_gradient && (run->has_jacobian || !run->m));
+    return precise || ra_sqp_reach(sqp, sqp->taken) > LEAST_TELLING_REACH;
+}
+
+bool ra_sqp_linearise(ra_sqp *sqp) {
     bool for_cost = sqp->goal == RA_SQP_LEAST_COST && (sqp->here.value.feasible || !sqp->wary);
     if (!differentiate(sqp, for_cost)) return false;
+    if (!sqp->doubtful && needs_longer_probes(sqp, for_cost)) {
+        sqp->doubtful = true;
+        if (!differentiate(sqp, for_cost)) return false;
+    }
 
     bool has_objective = for_cost || sqp->goal == RA_SQP_LEAST_VIOLATION;
-    bool precise = sqp->doubtful || (run->has_gradient && (run->has_jacobian || !run->m));
-    bool telling = has_objective && sqp->has_gradient &&
-                   ra_sqp_reach(sqp, sqp->taken) > (precise ? 0 : LEAST_TELLING_REACH);
+    bool telling = has_objective && sqp->has_gradient && ra_sqp_shows_curvature(sqp);
     double *changes = telling ? ra_sqp_hessian_record(&sqp->hessian, sqp->taken) : NULL;
     if (changes) add_slopes(sqp, -1, changes);
     if (has_objective) take_gradient(sqp);

@@ -39,11 +39,12 @@ struct ra_sqp {
 
     ra_sqp_goal goal;
     bool wary;     /* becomes feasible first, and then stays so */
-    bool doubtful; /* a step has failed, so differences are central from now on */
+    bool doubtful; /* a step or forward differences have failed, so they are central from now on */
     bool abandoned;
     ra_sqp_point here, trial, corrected;
     double *best;
     ra_value best_value;
+    size_t iterations_since_best;
 
     /* The linearisation here. `gradient` and the programme's normals are slopes over units. */
     double *slopes; /* as they come: the gradient, then the Jacobian */
@@ -98,6 +99,9 @@ bool ra_sqp_is_settled(const ra_sqp *sqp, const ra_sqp_point *point);
 
 /* The step's longest move, counted in steps of forward differences. */
 double ra_sqp_reach(const ra_sqp *sqp, const double *step);
+
+/* Whether the change in slopes over the move that was taken is more than their noise. */
+bool ra_sqp_shows_curvature(const ra_sqp *sqp);
 
 /* Finds the slopes here. False if the run halted. */
 bool ra_sqp_linearise(ra_sqp *sqp);
