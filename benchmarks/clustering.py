@@ -128,7 +128,7 @@ def scaling_rows() -> Iterator[list[object]]:
         ("one sample", {str(size): job(size, 1) for size in sizes}),
         ("samples of 100", {str(size): job(100, size // 100) for size in sizes}),
     ):
-        seconds = list(seconds_per_unit(jobs, rounds=3).values())
+        seconds = list(seconds_per_unit(jobs, rounds=2).values())
         yield [title, *seconds, float(max(np.divide(seconds[1:], seconds[:-1])))]
 
 

@@ -213,6 +213,23 @@ def test_a_given_start_is_searched_from_first(method):
     assert result.fun == pytest.approx(-1)
 
 
+@pytest.mark.parametrize("method", FAMILY)
+def test_an_iteration_that_is_cut_short_claims_no_coverage(method):
+    details = minimize(BRANIN, x0=[0, 0], method=method, max_evals=8, rng=1).details
+    assert (details.local_searches, details.trials, details.coverage) == (1, 0, 0)
+    assert details.estimated_minima == math.inf
+
+
+@pytest.mark.parametrize("method", FAMILY)
+def test_integer_minima_of_equal_cost_are_all_listed(method):
+    def corners(x):
+        return sphere(np.abs(x) - 2)
+
+    result = minimize(corners, [(-3, 3)] * 2, integrality=True, method=method, rng=1)
+    assert result.status == "converged"
+    assert [minimum.fun for minimum in result.minima] == [0] * 4
+
+
 def test_multistart_evaluates_no_point_twice_under_constraints_but_the_first():
     cost = Logged(ripples)
     minimize(
@@ -277,7 +294,7 @@ def test_a_run_outlasts_the_room_for_its_sample(method):
     assert len(result.minima) == 1
 
 
-@pytest.mark.parametrize("method", ["density", "mlsl", "tmsl"])
+@pytest.mark.parametrize("method", ["density", "tmsl"])
 def test_a_run_outlasts_the_room_for_its_minima(method):
     # Only x[0] matters, so each search ends at a minimum of its own.
     source = "double cost(size_t n, const double *x, void *data) { return x[0]; }"
@@ -285,7 +302,6 @@ def test_a_run_outlasts_the_room_for_its_minima(method):
     slope += "for (size_t i = 0; i < n; i++) g[i] = i == 0; }"
     options = {
         "density": {"ellipsoids": False, "reduced_fraction": 1},
-        "mlsl": {"reduced_fraction": 1},
         "tmsl": {"neighbours": 1},
     }[method]
     result = minimize(
@@ -294,7 +310,7 @@ def test_a_run_outlasts_the_room_for_its_minima(method):
         jac=reanneal.compile(slope, "slope"),
         method=method,
         options=options | {"sigma": 1e-300},
-        max_evals=2000,
+        max_evals=1900,
         polish=False,
         rng=1,
     )

@@ -54,7 +54,7 @@ bool ra_clustering_init(ra_clustering *clustering, ra_run *run, size_t usual_sam
     if (run->start_is_given) {
         ra_minima_search(&clustering->engine.minima, run->start, run->start_value);
     }
-    return ra_running(run);
+    return !run->arena.failed;
 }
 
 void ra_clustering_extend(ra_clustering *clustering) {
@@ -66,7 +66,7 @@ void ra_clustering_extend(ra_clustering *clustering) {
     size_t share = (size_t)ra_max(round(options->reduced_fraction * (double)sample->drawn), 1);
     clustering->reduced = ra_sample_reduce(sample, ra_min_size(share, clustering->max_kept));
     clustering->radius = ra_critical_distance(sample->run->box.n, sample->drawn, options->sigma);
-    clustering->engine.trials = share;
+    clustering->trials = share;
 }
 
 bool ra_clustering_may_start(ra_clustering *clustering, size_t rank) {

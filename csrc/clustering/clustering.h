@@ -38,6 +38,7 @@ typedef struct ra_clustering {
     size_t sample_size; /* N */
     size_t max_kept;    /* a sample that is extended keeps this many points, the best */
     size_t reduced;     /* the points in the sample's tree */
+    size_t trials;      /* for the stopping rules */
     double radius;      /* the critical distance */
     double *distances;  /* room for ra_is_locally_best */
 } ra_clustering;
@@ -45,11 +46,11 @@ typedef struct ra_clustering {
 /* Refuses a sample that would not fit in memory. */
 bool ra_clustering_check(ra_run *run);
 
-/* The run's start joins the sample, and is searched from at once if the user gave it. False if the
- * run has halted. */
+/* The run's start joins the sample, and is searched from at once if the user gave it. False if
+ * memory ran out. */
 bool ra_clustering_init(ra_clustering *clustering, ra_run *run, size_t usual_sample_size);
 
-/* Draws more points and reduces the sample. Sets the radius and the engine's trials to suit. */
+/* Draws more points and reduces the sample. Sets the radius and the trials to suit. */
 void ra_clustering_extend(ra_clustering *clustering);
 
 /* Whether the point has not been searched from, and has no better one within the radius or among

@@ -74,9 +74,12 @@ static bool remember(ra_minima *minima, ra_minimum minimum) {
 }
 
 /* A search that does not move began at a minimum or on a plateau. If the last such search had the
- * same cost at another place, it is a plateau, whose points are not worth listing one by one. */
+ * same cost at another place, it is a plateau, whose points are not worth listing one by one.
+ * Among integers alone it is no sign, as a sample may well hit two minima of equal cost. */
 static bool is_on_plateau(ra_minima *minima, const double *start, ra_value value) {
-    for (size_t i = 0; i < minima->run->box.n; i++) {
+    const ra_box *box = &minima->run->box;
+    if (box->integer_count == box->n) return false;
+    for (size_t i = 0; i < box->n; i++) {
         if (minima->x[i] != start[i]) return false;
     }
     if (value.cost != minima->plateau.cost) {

@@ -7,7 +7,7 @@
 #include "clustering/clustering.h"
 
 static const ra_option options[] = {
-    RA_REDUCED_SAMPLE_OPTIONS(0.7),
+    RA_REDUCED_SAMPLE_OPTIONS(1),
     RA_INTEGER(ra_two_phase_options, neighbours, 0, 0, 1000,
                "A start must also be better than this many nearest points of the reduced sample"),
     {0},
@@ -28,7 +28,7 @@ static void search(ra_run *run) {
         for (size_t rank = 0; rank < clustering.reduced && ra_running(run); rank++) {
             if (starts_a_search(&clustering, rank)) ra_clustering_search_from(&clustering, rank);
         }
-    } while (ra_two_phase_goes_on(&clustering.engine));
+    } while (ra_two_phase_goes_on(&clustering.engine, clustering.trials));
 }
 
 const ra_method ra_mlsl_method = {

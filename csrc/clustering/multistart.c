@@ -11,14 +11,15 @@ static void search(ra_run *run) {
     ra_two_phase engine;
     double *start = ra_arena_copy(&run->arena, run->start, run->box.n, sizeof *start);
     ra_value value = run->start_value;
+    size_t trials = 0;
     if (!ra_two_phase_init(&engine, run)) return;
     do {
-        engine.trials += ra_minima_search(&engine.minima, start, value) != RA_NO_MINIMUM;
+        trials += ra_minima_search(&engine.minima, start, value) != RA_NO_MINIMUM;
 
         /* The search evaluates its own start, since it needs the constraints' values too. */
         ra_box_sample(&run->box, &run->random, start);
         value = (ra_value){NAN, NAN, false};
-    } while (ra_two_phase_goes_on(&engine));
+    } while (ra_two_phase_goes_on(&engine, trials));
 }
 
 const ra_method ra_multistart_method = {

@@ -31,7 +31,7 @@ void ra_search_by_clusters(ra_run *run, ra_cluster_rule rule) {
     if (!ra_clustering_init(clustering, run, ra_usual_sample_size(run->box.n))) return;
     clusters.is_clustered = RA_NEW(&run->arena, bool, clustering->max_kept);
     clusters.work = RA_NEW(&run->arena, size_t, clustering->max_kept + 1);
-    if (!ra_running(run)) return;
+    if (run->arena.failed) return;
     do {
         ra_clustering_extend(clustering);
         clusters.unclustered = clustering->reduced;
@@ -42,5 +42,5 @@ void ra_search_by_clusters(ra_run *run, ra_cluster_rule rule) {
         for (size_t rank = 0; rank < clustering->reduced && ra_running(run); rank++) {
             if (!clusters.is_clustered[rank]) place_point(&clusters, rank);
         }
-    } while (ra_two_phase_goes_on(&clustering->engine));
+    } while (ra_two_phase_goes_on(&clustering->engine, clustering->trials));
 }

@@ -10,7 +10,7 @@
 
 static const ra_option options[] = {
     RA_STOPPING_OPTIONS(0.98, 1),
-    RA_SAMPLE_OPTIONS("5 (n + 1), but from 45 to 200"),
+    RA_SAMPLE_OPTIONS("5 (n + 1), but from 55 to 200"),
     RA_SIGMA_OPTION(0.5),
     RA_INTEGER(ra_two_phase_options, neighbours, 2, 1, 1000,
                "A graph minimum is better than this many nearest points", .tuning_range = {1, 10}),
@@ -21,7 +21,7 @@ static const ra_option options[] = {
     {0},
 };
 
-static size_t usual_sample_size(size_t n) { return ra_min_size(ra_max_size(5 * (n + 1), 45), 200); }
+static size_t usual_sample_size(size_t n) { return ra_min_size(ra_max_size(5 * (n + 1), 55), 200); }
 
 /* Step 1. Earlier samples live on only in the minima that they led to. */
 static void renew_sample(ra_clustering *clustering) {
@@ -53,17 +53,15 @@ static void search(ra_run *run) {
     if (!ra_clustering_init(&clustering, run, usual_sample_size(run->box.n))) return;
     do {
         renew_sample(&clustering);
-        if (settings->count_graph_minima) {
-            clustering.engine.trials += count_graph_minima(&clustering);
-        } else {
-            clustering.engine.trials = clustering.sample.drawn;
-        }
+        clustering.trials = settings->count_graph_minima
+                                ? clustering.trials + count_graph_minima(&clustering)
+                                : clustering.sample.drawn;
         for (size_t rank = 0; rank < clustering.reduced && ra_running(run); rank++) {
             if (ra_clustering_may_start(&clustering, rank))
                 ra_clustering_search_from(&clustering, rank);
         }
         ra_sample_truncate(&clustering.sample, 0);
-    } while (ra_two_phase_goes_on(&clustering.engine));
+    } while (ra_two_phase_goes_on(&clustering.engine, clustering.trials));
 }
 
 const ra_method ra_tmsl_method = {

@@ -37,10 +37,9 @@ static void search(ra_run *run) {
     clustering.engine.single_pass = true;
     do {
         ra_sample_draw(&clustering.sample, clustering.sample_size);
-        clustering.engine.trials = clustering.sample.drawn;
         search_from_graph_minima(&clustering);
         ra_sample_truncate(&clustering.sample, 0);
-    } while (ra_two_phase_goes_on(&clustering.engine));
+    } while (ra_two_phase_goes_on(&clustering.engine, clustering.sample.drawn));
 }
 
 const ra_method ra_topographical_method = {

@@ -50,7 +50,7 @@ bool ra_two_phase_init(ra_two_phase *engine, ra_run *run) {
     ra_minima_init(&engine->minima, run, merge_radius(engine->options, run->box.n));
     run->reporter = report;
     run->reporter_state = engine;
-    return ra_running(run);
+    return !run->arena.failed;
 }
 
 /* Equations 2.3 and 2.4. Returns the reason to stop, or NULL. */
@@ -87,7 +87,8 @@ static bool finishes(const ra_two_phase *engine) {
     return true;
 }
 
-bool ra_two_phase_goes_on(ra_two_phase *engine) {
+bool ra_two_phase_goes_on(ra_two_phase *engine, size_t trials) {
+    if (ra_running(engine->run)) engine->trials = trials;
     engine->iterations++;
     ra_count_iteration(engine->run);
     ra_minima_forget_if_full(&engine->minima);

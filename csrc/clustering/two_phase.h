@@ -2,8 +2,9 @@
  * differ in which points start a search, and each is a loop of this form:
  *
  *     if (!ra_two_phase_init(&engine, run)) return;
- *     do { draw points, set engine.trials, search from some } while
- * (ra_two_phase_goes_on(&engine));
+ *     do {
+ *         draw points, and search from some
+ *     } while (ra_two_phase_goes_on(&engine, trials));
  */
 #ifndef RA_TWO_PHASE_H
 #define RA_TWO_PHASE_H
@@ -62,11 +63,12 @@ typedef struct ra_two_phase {
     bool single_pass; /* the rule `auto` stops after min_iterations, whatever was found */
 } ra_two_phase;
 
-/* False if the run has halted. The engine must stay in place until the method returns. */
+/* False if memory ran out. The engine must stay in place until the method returns. */
 bool ra_two_phase_init(ra_two_phase *engine, ra_run *run);
 
-/* Closes an iteration. Before it answers false, it reports the details and the reason. */
-bool ra_two_phase_goes_on(ra_two_phase *engine);
+/* Closes an iteration, which has brought the trials to this number unless the run halted. Before it
+ * answers false, it reports the details and the reason. */
+bool ra_two_phase_goes_on(ra_two_phase *engine, size_t trials);
 
 size_t ra_two_phase_default_max_evals(size_t n);
 
