@@ -19,6 +19,9 @@ enum { MAX_DEFAULT_POOL = 16, CALM_CYCLES = 3 };
 /* Of the model and the pool together: 256 MB. */
 #define MAX_NUMBERS 0x1p25
 
+/* Multiplications in a full set of exchanges: some seconds, during which no limit is watched. */
+#define MAX_WORK 0x1p33
+
 static const ra_option options[] = {
     RA_INTEGER(ra_mpisa_options, pool, RA_UNSET, 1, 4096,
                "Descent directions in a global step; 1 gives ISA. Unset: n + 1, at most 16",
@@ -27,7 +30,7 @@ static const ra_option options[] = {
     RA_INTEGER(ra_mpisa_options, steps_per_cycle, 5, 1, 1e6,
                "Global, local and recovery steps in a cooling cycle: I_LIM",
                .tuning_range = {2, 20}),
-    RA_INTEGER(ra_mpisa_options, sweeps, 24, 0, 1e5,
+    RA_INTEGER(ra_mpisa_options, sweeps, 24, 0, 1e4,
                "Passes over the variables on one linearisation; 0 leaves the paper's single moves",
                .tuning_range = {6, 100}),
     RA_REAL(ra_mpisa_options, min_cooling, 0.7, RA_ABOVE_0, RA_BELOW_1,
@@ -45,11 +48,14 @@ static size_t pool_size(const ra_run *run) {
 }
 
 static bool check(ra_run *run) {
-    size_t rows = 2 * (run->m + 2 * run->equalities) + pool_size(run);
-    if ((double)run->box.n * (double)rows <= MAX_NUMBERS) return true;
+    double n = (double)run->box.n, rows = (double)(run->m + 2 * run->equalities);
+    if (n * (2 * rows + (double)pool_size(run)) <= MAX_NUMBERS &&
+        ra_min(n, rows) * n * rows <= MAX_WORK) {
+        return true;
+    }
     return ra_refuse(run,
-                     "method 'mpisa' would need over 256 MB for %zu variables, %zu constraints and "
-                     "a pool of %zu. Use 'asa', which holds no slopes.",
+                     "%zu variables, %zu constraints and a pool of %zu are too many for the linear "
+                     "model of method 'mpisa'. Use 'asa', which holds no slopes.",
                      run->box.n, run->m, pool_size(run));
 }
 
@@ -86,7 +92,7 @@ static void move_to(ra_mpisa *mpisa, const double *x, ra_value value) {
     ra_mpisa_accept(mpisa);
 }
 
-/* Steps 2 to 8, I_LIM times. The last step is local, since descent directions can zigzag. */
+/* Steps 2 to 8, I_LIM times. One of the last two is local, since global steps can zigzag. */
 static void anneal(ra_mpisa *mpisa) {
     bool global_is_due = true;
     for (int64_t left = mpisa->options->steps_per_cycle; left > 0 && ra_running(mpisa->run);
