@@ -5,7 +5,7 @@ import pickle
 
 import pytest
 
-from reanneal._complexity import complexity
+from reanneal import complexity
 from support import reference
 
 FORMULAS = reference("mceachin_formulas")
