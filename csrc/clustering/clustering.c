@@ -2,7 +2,7 @@
  *
  * Departures:
  * - Distances are measured in the unit cube, so that units do not matter.
- * - Once half the reduced sample is more than N points, an iteration draws that many. Each
+ * - Once the reduced sample has over 2N points, an iteration draws as many as it has. Each
  *   iteration goes over the whole reduced sample, so a fixed N would take quadratic time.
  * - The reduced sample has a largest size. Beyond it, the share that is kept shrinks. */
 #include "clustering/clustering.h"
@@ -61,7 +61,8 @@ void ra_clustering_extend(ra_clustering *clustering) {
     const ra_two_phase_options *options = clustering->engine.options;
     ra_sample *sample = &clustering->sample;
     ra_sample_truncate(sample, clustering->max_kept);
-    ra_sample_draw(sample, ra_max_size(clustering->sample_size, clustering->reduced / 2));
+    bool is_large = clustering->reduced > 2 * clustering->sample_size;
+    ra_sample_draw(sample, is_large ? clustering->reduced : clustering->sample_size);
 
     size_t share = (size_t)ra_max(round(options->reduced_fraction * (double)sample->drawn), 1);
     clustering->reduced = ra_sample_reduce(sample, ra_min_size(share, clustering->max_kept));

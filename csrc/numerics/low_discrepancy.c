@@ -9,7 +9,7 @@ typedef struct axis {
     uint32_t base;
     unsigned bits; /* enough for a digit */
     uint64_t key;  /* names the permutations; 0 for none */
-    double shift;
+    double reciprocal, shift;
 } axis;
 
 struct ra_halton {
@@ -37,7 +37,7 @@ ra_halton *ra_halton_new(size_t n, ra_random *scrambler, ra_arena *arena) {
         do base++;
         while (!is_prime(base, axes, i));
         if ((base - 1) >> bits) bits++;
-        axes[i] = (axis){.base = base, .bits = bits};
+        axes[i] = (axis){.base = base, .bits = bits, .reciprocal = 1.0 / base};
         if (!scrambler) continue;
         uint64_t key = (uint64_t)(ra_uniform(scrambler) * 0x1p52) | 1;
         axes[i].key = base > 2 ? key : 0; /* one digit other than 0 has nowhere to go */
@@ -62,11 +62,15 @@ static uint32_t permuted(const axis *along, uint64_t key, uint32_t digit) {
 
 static double wrapped(double sum) { return sum >= 1 ? sum - 1 : sum; }
 
-/* Writes i in the axis's base and reflects its digits about the point. */
-static double radical_inverse(const axis *along, size_t i) {
+/* Writes index + 1 in the axis's base and reflects its digits about the point. */
+static double radical_inverse(const axis *along, size_t index) {
+    int64_t i = (int64_t)index + 1;
     double reflected = 0, scale = 1;
-    for (uint64_t key = along->key; i > 0; i /= along->base) {
-        uint32_t digit = (uint32_t)(i % along->base);
+    for (uint64_t key = along->key; i > 0;) {
+        /* Quicker than a division, and exact below 2^50. */
+        int64_t rest = (int64_t)(((double)i + 0.5) * along->reciprocal);
+        uint32_t digit = (uint32_t)(i - rest * along->base);
+        i = rest;
         key *= 0xd1342543de82ef95; /* another permutation for each place */
         reflected = reflected * along->base + (key ? permuted(along, key, digit) : digit);
         scale *= along->base;
@@ -75,13 +79,13 @@ static double radical_inverse(const axis *along, size_t i) {
 }
 
 void ra_halton_point(const ra_halton *halton, size_t index, double *unit) {
-    for (size_t i = 0; i < halton->n; i++) unit[i] = radical_inverse(&halton->axes[i], index + 1);
+    for (size_t i = 0; i < halton->n; i++) unit[i] = radical_inverse(&halton->axes[i], index);
 }
 
 void ra_hammersley_point(const ra_halton *halton, size_t index, size_t count, double *unit) {
     double spare_shift = halton->axes[halton->n - 1].shift;
     unit[0] = wrapped((double)(index + 1) / (double)(count + 1) + spare_shift);
     for (size_t i = 1; i < halton->n; i++) {
-        unit[i] = radical_inverse(&halton->axes[i - 1], index + 1);
+        unit[i] = radical_inverse(&halton->axes[i - 1], index);
     }
 }
