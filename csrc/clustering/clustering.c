@@ -1,6 +1,7 @@
 /* The sampling and the sample reduction of Ali (1994), section 2.1.
  *
  * Departures:
+ * - The run's start joins the sample, and no point starts a search twice.
  * - Distances are measured in the unit cube, so that units do not matter.
  * - Once the reduced sample has over 2N points, an iteration draws as many as it has. Each
  *   iteration goes over the whole reduced sample, so a fixed N would take quadratic time.

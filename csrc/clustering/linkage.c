@@ -1,8 +1,8 @@
 /* Single linkage clustering (Ali 1994, section 2.2.2, the SLC algorithm).
  *
  * Departures, beside those in clustering.c and two_phase.c:
- * - A point whose search ends at a known minimum joins that cluster, which then goes on growing
- *   from it. Otherwise each of its neighbours would repeat the search. */
+ * - A point that starts a search joins the cluster of its minimum, which then goes on growing from
+ *   it. Otherwise each of its neighbours would repeat the search. */
 #include "clustering/seeded.h"
 #include "numerics/scalar.h"
 

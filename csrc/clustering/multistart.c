@@ -16,7 +16,7 @@ static void search(ra_run *run) {
     do {
         trials += ra_minima_search(&engine.minima, start, value) != RA_NO_MINIMUM;
 
-        /* The search evaluates its own start, since it needs the constraints' values too. */
+        /* The search evaluates its own start, as it needs the constraints' values too. */
         ra_box_sample(&run->box, &run->random, start);
         value = (ra_value){NAN, NAN, false};
     } while (ra_two_phase_goes_on(&engine, trials));

@@ -11,7 +11,7 @@ typedef struct ra_clusters ra_clusters;
 typedef struct ra_cluster_rule {
     /* Forms the cluster of remembered minimum k. In each iteration k counts up from 0. */
     void (*grow_from_minimum)(ra_clusters *clusters, size_t k);
-    /* Optional. Follows up a point that joined a cluster because its search found nothing new. */
+    /* Optional. Follows up a point that joined a cluster by its search alone. */
     void (*grow_from_point)(ra_clusters *clusters, size_t rank);
     void *data;
 } ra_cluster_rule;
