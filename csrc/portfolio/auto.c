@@ -14,7 +14,7 @@ static const ra_member *const members[MEMBERS] = {&ra_starts_member, &ra_coordin
 /* Local searches alone settle most easy problems. CMA-ES then needs long descents, and what it has
  * not solved by the end of the middle stage is more likely to yield to hops. */
 enum { OPENING, MIDDLE, LATE, STAGES };
-enum { OPENING_EVALUATIONS = 800, MIDDLE_EVALUATIONS_PER_VARIABLE = 2000 };
+enum { OPENING_EVALUATIONS = 800, OPENING_VARIABLES = 5, MIDDLE_EVALUATIONS_PER_VARIABLE = 2000 };
 static const double usual_shares[STAGES][MEMBERS] = {
     [OPENING] = {1, 0, 0, 0},
     [MIDDLE] = {2, 1, 6, 0.5},
@@ -25,11 +25,13 @@ static const double usual_shares[STAGES][MEMBERS] = {
 #define ROUGH_FACTOR 0.25
 
 /* A find is a new best point at some distance from the last find, given as a share of the spread.
- * It multiplies the member's share for a spell. */
+ * For a spell after one, a member has its share multiplied while it gains faster than the others.
+ */
 #define FIND_DISTANCE 1e-3
-#define FAVOUR 4
-#define FAVOURED_EVALUATIONS_PER_VARIABLE 300
+#define FAVOUR 12
+enum { FAVOUR_SPELL_PER_VARIABLE = 300 };
 
+/* Starts that must lead to the best point again before the run may end early. */
 enum { CONFIRMATIONS = 6 };
 
 typedef struct auto_options {
@@ -57,6 +59,7 @@ typedef struct account {
     double weight, credit;
     size_t spent, finds;
     size_t favoured_until; /* in its own evaluations */
+    double gain, effort;   /* its recent falls in the best cost, and evaluations */
     double record;         /* the cost of the last best point that it gave */
 } account;
 
@@ -71,17 +74,35 @@ typedef struct portfolio {
 
 /* ---- Turns ----------------------------------------------------------------------------------- */
 
+/* The opening is shorter where starts cover the box less well, and longer while they agree. */
+static bool is_opening(const portfolio *self) {
+    const ra_basins *basins = &self->basins;
+    if (self->accounts[STARTS].weight == 0 || ra_seems_rough(basins)) return false;
+    size_t n = ra_max_size(self->run->box.n, OPENING_VARIABLES);
+    bool agreeing = basins->starts < 3 * basins->confirmations;
+    return ra_spent(self->run) < OPENING_EVALUATIONS * OPENING_VARIABLES / n ||
+           (agreeing && basins->confirmations < CONFIRMATIONS);
+}
+
+static bool is_favoured(const portfolio *self, const account *member) {
+    if (member == &self->accounts[STARTS] && self->basins.unfinished) return true;
+    for (const account *other = self->accounts; other < self->accounts + MEMBERS; other++) {
+        if (other->gain / other->effort > member->gain / member->effort) return false;
+    }
+    return member->spent < member->favoured_until;
+}
+
 static void choose_shares(const portfolio *self, double *shares) {
     size_t spent = ra_spent(self->run);
     bool rough = ra_seems_rough(&self->basins);
     int stage = spent < MIDDLE_EVALUATIONS_PER_VARIABLE * self->run->box.n ? MIDDLE : LATE;
-    if (spent < OPENING_EVALUATIONS && !rough && self->accounts[STARTS].weight > 0) stage = OPENING;
+    if (is_opening(self)) stage = OPENING;
     double sum = 0;
     for (size_t m = 0; m < MEMBERS; m++) {
         const account *member = &self->accounts[m];
         shares[m] = usual_shares[stage][m] * member->weight;
         if (rough && (m == STARTS || m == HOPS)) shares[m] *= ROUGH_FACTOR;
-        if (member->spent < member->favoured_until) shares[m] *= FAVOUR;
+        if (is_favoured(self, member)) shares[m] *= FAVOUR;
         sum += shares[m];
     }
     for (size_t m = 0; m < MEMBERS; m++) shares[m] /= sum;
@@ -102,7 +123,16 @@ static size_t most_owed(const portfolio *self) {
     return chosen;
 }
 
-static void note_new_best(portfolio *self, account *mover) {
+/* A gain is forgotten by the time that the run has grown by about a half. */
+static void fade_memory(portfolio *self, double earlier_share_of_run) {
+    double kept = pow(earlier_share_of_run, 6);
+    for (size_t m = 0; m < MEMBERS; m++) {
+        self->accounts[m].gain *= kept;
+        self->accounts[m].effort *= kept;
+    }
+}
+
+static void note_new_best(portfolio *self, account *mover, ra_value old_best) {
     ra_run *run = self->run;
     ra_value best = ra_best(run, self->best);
     mover->record = best.cost;
@@ -110,13 +140,16 @@ static void note_new_best(portfolio *self, account *mover) {
         self->last_progress = ra_spent(run);
         self->value_then = best;
     }
-    if (ra_distance(&run->box, self->last_find, self->best) > FIND_DISTANCE * self->basins.spread) {
-        ra_copy(run->box.n, self->best, self->last_find);
-        mover->finds++;
-        /* The first turn has nothing to beat. */
-        if (run->result->summary.counts.iterations == 0) return;
-        mover->favoured_until = mover->spent + FAVOURED_EVALUATIONS_PER_VARIABLE * run->box.n;
-    }
+    bool is_find =
+        ra_distance(&run->box, self->last_find, self->best) > FIND_DISTANCE * self->basins.spread;
+    if (is_find) ra_copy(run->box.n, self->best, self->last_find);
+    mover->finds += is_find;
+
+    /* The first turn has only an arbitrary point to beat. */
+    if (run->result->summary.counts.iterations == 0) return;
+    double gain = ra_rise(best, old_best);
+    if (isfinite(mover->gain + gain)) mover->gain += gain;
+    if (is_find) mover->favoured_until = mover->spent + FAVOUR_SPELL_PER_VARIABLE * run->box.n;
 }
 
 static void give_turn(portfolio *self, size_t m) {
@@ -127,7 +160,9 @@ static void give_turn(portfolio *self, size_t m) {
     members[m]->take_turn(mover->state);
     size_t spent = ra_spent(run) - before;
     mover->spent += spent;
-    if (ra_better(ra_best(run, NULL), best)) note_new_best(self, mover);
+    fade_memory(self, (double)before / (double)ra_spent(run));
+    mover->effort += (double)spent;
+    if (ra_better(ra_best(run, NULL), best)) note_new_best(self, mover, best);
     settle_accounts(self, mover, spent);
     ra_count_iteration(run);
 }

@@ -17,7 +17,7 @@ enum { LATEST_ITERATIONS = 3 };
 #define ROUNDING 1e-13
 #define LEVEL 1e-9
 
-/* A search may spend this much, or a third of the run, before the other members have a turn. */
+/* A search may spend this much, or half of the run, before the other members have a turn. */
 enum { SEARCH_EVALUATIONS_PER_VARIABLE = 200 };
 
 void ra_basins_init(ra_basins *basins, ra_run *run) {
@@ -103,13 +103,15 @@ static void remember(ra_basins *basins, const double *x, ra_value value) {
 void ra_descend(ra_basins *basins, double *x, ra_value *value, ra_value rival, double first_step) {
     ra_run *run = basins->run;
     size_t n = run->box.n;
+    ra_value best_before = ra_best(run, NULL);
     ra_copy(n, x, basins->from);
     descent self = {.basins = basins, .rival = rival, .met = SIZE_MAX};
     ra_local_request request = {
         .first_step = first_step * basins->spread, .abandon = abandon, .abandon_data = &self};
     size_t outer_limit =
-        ra_allow(run, ra_max_size(SEARCH_EVALUATIONS_PER_VARIABLE * (n + 1), ra_spent(run) / 2));
+        ra_allow(run, ra_max_size(SEARCH_EVALUATIONS_PER_VARIABLE * (n + 1), ra_spent(run)));
     ra_local_end end = ra_local_search(basins->local, x, value, request);
+    basins->unfinished |= !ra_running(run) && ra_better(*value, best_before);
     ra_end_allowance(run, outer_limit);
 
     if (self.met != SIZE_MAX) {

@@ -23,6 +23,7 @@ typedef struct ra_basins {
     size_t count, capacity;
 
     size_t converged, stuck; /* searches, by how they ended */
+    bool unfinished;         /* one was cut short at the best point, and has not been resumed */
 
     /* The searches from independent starts: the best end, and how many more have led there. */
     size_t starts, confirmations;

@@ -10,13 +10,14 @@
 
 enum { FEWEST_MOVES = 8, MOST_MOVES = 64 };
 
-/* A sweep moves each variable once. Sweeps take these kinds in rotation. */
-typedef enum sweep { HOT_IN_SPREAD, COLD, HOT_IN_BOX, KINDS } sweep;
-static const sweep sweeps[] = {HOT_IN_SPREAD, COLD, HOT_IN_SPREAD, HOT_IN_SPREAD, COLD, HOT_IN_BOX};
+/* A sweep moves each variable once. Sweeps take these kinds in rotation, of which the hot ones
+ * are named by how far they reach. */
+typedef enum sweep { IN_SPREAD, NEARBY, COLD, IN_BOX, KINDS } sweep;
+static const sweep sweeps[] = {IN_SPREAD, COLD, NEARBY, IN_SPREAD, NEARBY, COLD, IN_BOX};
 
 /* A local search follows a long step, once this many sweeps have made no other. */
 enum { SETTLING_SWEEPS = 30 };
-#define LONG_STEP 1e-2
+#define LONG_STEP 1e-2 /* as a share of `nearby` */
 
 #define HOT_TEMPERATURE 0.1
 #define HIGHEST_COLD_TEMPERATURE 1e-3
@@ -29,6 +30,7 @@ typedef struct coordinates {
     size_t next;             /* counts all moves, which take the variables in rotation */
     size_t polish_due;       /* when `next` gets here, the point has settled in its new valley */
     double *phases;          /* for each variable and kind of sweep */
+    double nearby;           /* a share of the box: a few times the latest good hot steps */
     double *cold;            /* temperatures */
     double *x, *merged;      /* the best point, and that with all the good moves of this turn */
     ra_value *merged_values; /* what each variable's move in `merged` gave alone */
@@ -44,6 +46,7 @@ static void *create(ra_basins *basins) {
     if (!self) return NULL;
     *self = (coordinates){.basins = basins,
                           .moves = moves,
+                          .nearby = 1,
                           .polish_due = SIZE_MAX,
                           .phases = RA_NEW(arena, double, KINDS *n),
                           .cold = RA_NEW(arena, double, n),
@@ -80,12 +83,22 @@ static void propose(coordinates *self) {
     const ra_box *box = &self->basins->run->box;
     double steps[MOST_MOVES] = {0};
     draw_steps(self, steps);
+    const double reaches[KINDS] = {
+        [IN_SPREAD] = self->basins->spread, [NEARBY] = self->nearby, [COLD] = 1, [IN_BOX] = 1};
     for (size_t k = 0; k < self->moves; k++) {
         size_t i = (self->next + k) % box->n;
-        double reach = kind_of_move(self, k) == HOT_IN_SPREAD ? self->basins->spread : 1;
         double *point = self->points + k * box->n;
         ra_copy(box->n, self->x, point);
-        point[i] = ra_stepped(box, i, point[i], reach * steps[k] / 2);
+        point[i] = ra_stepped(box, i, point[i], reaches[kind_of_move(self, k)] * steps[k] / 2);
+    }
+}
+
+static void learn_step(coordinates *self, size_t i, sweep kind, double step) {
+    self->cold[i] = ra_clamp(step / 10, LOWEST_TEMPERATURE, HIGHEST_COLD_TEMPERATURE);
+    double nearby = ra_min(self->nearby, self->basins->spread);
+    if (kind != COLD) self->nearby = ra_min(ra_clamp(8 * step, nearby / 1.5, nearby * 2), 1);
+    if (step > LONG_STEP * nearby) {
+        self->polish_due = self->next + SETTLING_SWEEPS * self->basins->run->box.n;
     }
 }
 
@@ -101,10 +114,8 @@ static size_t merge_good_moves(coordinates *self, ra_value value) {
         count += first;
         self->merged[i] = self->points[k * n + i];
         self->merged_values[i] = self->values[k];
-        double step = fabs(self->merged[i] - self->x[i]) / box->range[i];
-        self->cold[i] = ra_clamp(step / 10, LOWEST_TEMPERATURE, HIGHEST_COLD_TEMPERATURE);
-        if (step > LONG_STEP * self->basins->spread)
-            self->polish_due = self->next + SETTLING_SWEEPS * n;
+        learn_step(self, i, kind_of_move(self, k),
+                   fabs(self->merged[i] - self->x[i]) / box->range[i]);
     }
     return count;
 }

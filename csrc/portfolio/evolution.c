@@ -1,17 +1,24 @@
 /* The member `cmaes`: descents of CMA-ES with a growing population, a generation at a turn.
  *
  * They begin at the best point and anywhere in the box by turns. Local searches do the work of a
- * small population, so it starts large unless the cost is too rough for them. */
+ * small population, so it starts large. Where the cost is too rough for them, small descents with
+ * various steps have half of the evaluations (BIPOP, Hansen 2009). */
 #include "portfolio/members.h"
 #include "random_search/cmaes.h"
 
+enum { FIRST_POPULATION_FACTOR = 4 };
 #define FIRST_STEP 0.2
+
+typedef struct series {
+    size_t descents, spent;
+} series;
 
 typedef struct evolution {
     ra_basins *basins;
     ra_cmaes cmaes;
-    size_t descents, population; /* so far, and of the next */
-    bool descending;
+    series large, small;
+    series *current;   /* NULL between descents */
+    size_t population; /* of the next large one */
     double *x;
 } evolution;
 
@@ -19,39 +26,45 @@ static void *create(ra_basins *basins) {
     ra_run *run = basins->run;
     evolution *self = RA_NEW(&run->arena, evolution, 1);
     if (!self) return NULL;
-    *self = (evolution){.basins = basins,
-                        .population = 4 * ra_cmaes_usual_population(run->box.n),
-                        .x = RA_NEW(&run->arena, double, run->box.n)};
+    *self =
+        (evolution){.basins = basins,
+                    .population = FIRST_POPULATION_FACTOR * ra_cmaes_usual_population(run->box.n),
+                    .x = RA_NEW(&run->arena, double, run->box.n)};
     ra_cmaes_init(&self->cmaes, run, run->box.n > RA_CMAES_MOST_CORRELATED);
     return self;
 }
 
 static void begin(evolution *self) {
     ra_run *run = self->basins->run;
-    size_t n = run->box.n;
-    size_t population = ra_min_size(self->population, ra_cmaes_largest_population(n));
-    if (self->descents == 0 && ra_seems_rough(self->basins)) {
-        population = 1 * ra_cmaes_usual_population(n);
-    } else {
+    bool is_small = ra_seems_rough(self->basins) && self->small.spent <= self->large.spent;
+    series *next = is_small ? &self->small : &self->large;
+    double step = FIRST_STEP;
+    size_t population = ra_cmaes_usual_population(run->box.n);
+    if (!is_small) {
+        population = ra_min_size(self->population, ra_cmaes_largest_population(run->box.n));
         self->population = 2 * population;
+    } else if (next->descents) {
+        step *= pow(0.1, ra_uniform(&run->random));
     }
 
-    double step = FIRST_STEP;
-    if (self->descents++ % (int)2 == 2 - 1) {
+    if (next->descents++ % 2) {
         ra_box_sample(&run->box, &run->random, self->x);
     } else {
         ra_best(run, self->x);
         step *= self->basins->spread;
     }
     ra_cmaes_begin(&self->cmaes, self->x, step, population);
+    self->current = next;
 }
 
 static void take_turn(void *state) {
     evolution *self = state;
     ra_cmaes *cmaes = &self->cmaes;
-    if (!self->descending) begin(self);
-    self->descending = ra_cmaes_step(cmaes, ra_best(cmaes->run, NULL));
-    if (self->descending || ra_better(ra_best(cmaes->run, NULL), cmaes->best_value)) return;
+    if (!self->current) begin(self);
+    self->current->spent += cmaes->model.population;
+    if (ra_cmaes_step(cmaes, ra_best(cmaes->run, NULL))) return;
+    self->current = NULL;
+    if (ra_better(ra_best(cmaes->run, NULL), cmaes->best_value)) return;
     ra_descend(self->basins, cmaes->best, &cmaes->best_value, RA_INVALID, RA_POLISHING_STEP);
 }
 

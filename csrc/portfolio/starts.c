@@ -113,13 +113,14 @@ static void search_from_centroid(starts *self) {
     self->centroid_due = basins->count + basins->count / 3 + 1;
 }
 
-static void take_turn(void *state) {
-    starts *self = state;
+static void resume_search(starts *self) {
+    ra_value value = ra_best(self->basins->run, self->x);
+    self->basins->unfinished = false;
+    ra_descend(self->basins, self->x, &value, RA_INVALID, RA_POLISHING_STEP);
+}
+
+static void search_from_new_start(starts *self) {
     ra_run *run = self->basins->run;
-    if (self->basins->count >= self->centroid_due) {
-        search_from_centroid(self);
-        return;
-    }
     ra_value value = run->start_value;
     if (self->start_is_due) {
         ra_copy(run->box.n, run->start, self->x);
@@ -129,6 +130,17 @@ static void take_turn(void *state) {
     }
     self->start_is_due = false;
     if (ra_valid(value)) ra_descend_from_start(self->basins, self->x, &value);
+}
+
+static void take_turn(void *state) {
+    starts *self = state;
+    if (self->basins->unfinished) {
+        resume_search(self);
+    } else if (self->basins->count >= self->centroid_due) {
+        search_from_centroid(self);
+    } else {
+        search_from_new_start(self);
+    }
 }
 
 const ra_member ra_starts_member = {"starts", create, take_turn};

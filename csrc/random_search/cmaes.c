@@ -16,6 +16,8 @@ enum { MAX_POPULATION = 4096, MAX_POPULATION_NUMBERS = 1 << 20 };
 #define NARROWEST 1e-15
 #define WIDEST 0.4
 
+#define PLATEAU_WIDENING 1.5
+
 /* Costs that differ by this share are equal but for rounding. */
 #define LEVEL 1e-13
 
@@ -92,15 +94,10 @@ double ra_cmaes_width(const ra_cmaes *cmaes) {
 /* What ranks a point among those of its kind. */
 static double height(ra_value value) { return value.feasible ? value.cost : value.violation; }
 
-static bool is_flat(const ra_cmaes *cmaes) {
-    ra_value worst = cmaes->values[cmaes->order[cmaes->model.population - 1]];
-    return !ra_better(cmaes->values[cmaes->order[0]], worst);
-}
-
 static bool has_stagnated(const ra_cmaes *cmaes) {
     const ra_cmaes_model *model = &cmaes->model;
     double n = (double)model->n;
-    double patience = 1 * (30 + 20 * n * sqrt(n) / (double)model->population);
+    double patience = 30 + 20 * n * sqrt(n) / (double)model->population;
     return (double)(model->generation - cmaes->last_progress) > patience;
 }
 
@@ -148,16 +145,23 @@ static void keep_records(ra_cmaes *cmaes) {
     }
 }
 
+/* Whether so many points tie for the first place that their ranks teach nothing. */
+static bool is_on_plateau(const ra_cmaes *cmaes) {
+    ra_value first = cmaes->values[cmaes->order[0]];
+    size_t tied = 7 * cmaes->model.population / 10;
+    return ra_valid(first) && !ra_better(first, cmaes->values[cmaes->order[tied]]);
+}
+
 bool ra_cmaes_step(ra_cmaes *cmaes, ra_value rival) {
     if (!ra_running(cmaes->run)) return false;
     evaluate_generation(cmaes);
     bool regular = ra_cmaes_model_update(&cmaes->model, cmaes->order);
     keep_records(cmaes);
 
+    if (is_on_plateau(cmaes)) cmaes->model.sigma *= PLATEAU_WIDENING;
     /* Any wider, the folds would hide the cost's trend and leave sigma to drift. */
     double width = ra_cmaes_width(cmaes);
     if (width > WIDEST) cmaes->model.sigma *= WIDEST / width;
 
-    return regular && width > NARROWEST && !is_flat(cmaes) && !has_stagnated(cmaes) &&
-           !gains_too_little(cmaes, rival);
+    return regular && width > NARROWEST && !has_stagnated(cmaes) && !gains_too_little(cmaes, rival);
 }
