@@ -131,3 +131,9 @@ def test_extreme_scales(width, height):
 def test_a_model_too_large_to_hold_is_refused():
     with pytest.raises(ValueError, match="Use 'asa'"):
         mpisa(sphere, [(0, 1)] * 10_000, options={"pool": 4096})
+
+
+def test_a_cost_that_tends_to_zero_converges():
+    result = mpisa(sphere, [(-2, 3)] * 3)
+    assert result.status == "converged"
+    assert result.fun < 1e-9

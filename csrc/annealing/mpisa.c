@@ -105,6 +105,7 @@ static void anneal(ra_mpisa *mpisa) {
             ra_mpisa_recover(mpisa);
             continue;
         }
+        if (isnan(mpisa->first_cost)) mpisa->first_cost = mpisa->current.value.cost;
         if (global_is_due) {
             global_is_due = ra_mpisa_anneal_globally(mpisa) && left > 2;
             if (!mpisa->linearised) continue;
@@ -123,14 +124,15 @@ static void recall_best(ra_mpisa *mpisa) {
     }
 }
 
-/* Step 9: one cycle's terms of Eq. 26. */
+/* Step 9: one cycle's terms of Eq. 26. A cost that tends to 0 is weighed against the first. */
 static bool is_calm(const ra_mpisa *mpisa, const double *x_before, double cost_before) {
     const ra_box *box = &mpisa->run->box;
     const ra_design *now = &mpisa->current;
     double tolerance = mpisa->options->convergence_tol, squares = 0;
     for (size_t j = 0; j < box->n; j++)
         squares += ra_square((now->x[j] - x_before[j]) / box->range[j]);
-    return fabs(now->value.cost - cost_before) <= tolerance * fabs(now->value.cost) &&
+    double size = ra_max(tolerance * fabs(mpisa->first_cost), fabs(now->value.cost));
+    return fabs(now->value.cost - cost_before) <= tolerance * size &&
            sqrt(squares / (double)box->n) <= tolerance;
 }
 
@@ -191,6 +193,7 @@ static void search(ra_run *run) {
     ra_mpisa mpisa = {.run = run,
                       .options = run->options,
                       .temperature = 1,
+                      .first_cost = NAN,
                       .pool_size = pool_size(run),
                       .mark_violation = INFINITY};
     allocate(&mpisa);

@@ -37,6 +37,7 @@ typedef struct ra_mpisa {
     bool linearised; /* at the current design */
 
     double temperature;        /* T / T0 */
+    double first_cost;         /* of a feasible design; NaN until there is one */
     size_t trials, rejections; /* in this cooling cycle */
     size_t global_steps, local_steps, recovery_steps;
 
