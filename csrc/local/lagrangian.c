@@ -115,8 +115,7 @@ static bool ends_round(const double *x, ra_value value, void *data) {
     ra_lagrangian *search = data;
     const ra_local_request *request = &search->request;
     search->cut = ++search->iterations >= request->max_iterations ||
-                  (request->abandon &&
-                   request->abandon(search->best, search->best_value, request->abandon_data));
+                  ra_local_is_abandoned(request, search->best, search->best_value);
     return search->cut || (search->cost_weight == 0 && search->best_value.feasible);
 }
 

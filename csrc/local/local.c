@@ -37,7 +37,7 @@ enum { MAX_RESCUE_VARIABLES = 40 };
 /* SQP is dense in the variables, and it and the Lagrangian both hold the Jacobian. */
 enum { MAX_SQP_VARIABLES = 1000, MAX_JACOBIAN = 10000000 };
 
-enum { MAX_INTEGER_ROUNDS = 100 };
+enum { MAX_INTEGER_ROUNDS = 100, MAX_DRAWS = 100 };
 
 #define FIRST_STEP 0.1
 
@@ -157,7 +157,7 @@ ra_local_end ra_local_search(ra_local *local, double *x, ra_value *value,
         ra_local_end end = search_continuous(local, x, value, request);
         if (end == RA_LOCAL_CUT || !may_move_integers) return end;
         if (!move_integers(run, x, value)) return ra_running(run) ? end : RA_LOCAL_CUT;
-        if (request.abandon && request.abandon(x, *value, request.abandon_data)) break;
+        if (ra_local_is_abandoned(&request, x, *value)) break;
     }
     return RA_LOCAL_CUT;
 }
@@ -168,8 +168,20 @@ static bool is_feasible(const double *x, ra_value value, void *data) {
     return value.feasible;
 }
 
+static void find_valid(ra_run *run, double *x, ra_value *value) {
+    if (isnan(value->cost)) *value = ra_evaluate(run, x, NULL);
+    for (size_t draw = 0; draw < MAX_DRAWS && !ra_valid(*value) && ra_running(run); draw++) {
+        ra_box_sample(&run->box, &run->random, x);
+        *value = ra_evaluate(run, x, NULL);
+    }
+}
+
 bool ra_find_feasible(ra_local *local, double *x, ra_value *value) {
-    if (local->sqp) ra_sqp_find_feasible(local->sqp, x, value);
+    if (local->sqp) {
+        ra_sqp_find_feasible(local->sqp, x, value);
+    } else {
+        find_valid(local->run, x, value);
+    }
     if (!value->feasible && (!local->sqp || local->run->box.integer_count)) {
         ra_local_search(local, x, value, (ra_local_request){.abandon = is_feasible});
     }

@@ -7,8 +7,8 @@
 typedef struct ra_local ra_local;
 
 typedef enum ra_local_kind {
-    RA_LOCAL_AS_OPTED, /* by the option `local`; SQP if there are constraints */
-    RA_LOCAL_QUASI_NEWTON,
+    RA_LOCAL_AS_OPTED,     /* by the option `local` */
+    RA_LOCAL_QUASI_NEWTON, /* this and RA_LOCAL_SQP both get the smooth search that suits the run */
     RA_LOCAL_NELDER_MEAD,
     RA_LOCAL_SQP
 } ra_local_kind;
@@ -25,6 +25,11 @@ typedef struct ra_local_request {
     bool (*abandon)(const double *x, ra_value value, void *data);
     void *abandon_data;
 } ra_local_request;
+
+static inline bool ra_local_is_abandoned(const ra_local_request *request, const double *x,
+                                         ra_value value) {
+    return request->abandon && request->abandon(x, value, request->abandon_data);
+}
 
 typedef enum ra_local_end {
     RA_LOCAL_CONVERGED,

@@ -310,7 +310,7 @@ ra_local_end ra_nelder_mead_search(ra_nelder_mead *simplex, double *x, ra_value 
         bool improved = ra_better(best->value, *value);
         locate(simplex, best->step, x);
         *value = best->value;
-        if (improved && request.abandon && request.abandon(x, *value, request.abandon_data)) break;
+        if (improved && ra_local_is_abandoned(&request, x, *value)) break;
         if (!ra_running(run) || iteration == request.max_iterations) break;
 
         add_up(simplex);

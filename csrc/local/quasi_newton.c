@@ -221,8 +221,7 @@ static ra_local_end descend(ra_quasi_newton *qn) {
         ra_qn_line line = !done && slope < 0 ? ra_qn_search_line(qn, slope) : (ra_qn_line){0};
         if (line.length > 0) {
             move(qn, line.value);
-            if (request->abandon && request->abandon(qn->x, qn->value, request->abandon_data))
-                break;
+            if (ra_local_is_abandoned(request, qn->x, qn->value)) break;
             if (has_arrived(qn, gain_before)) return RA_LOCAL_CONVERGED;
             if (++iterations == request->max_iterations) break;
             if (!qn->noise_measured && is_doubtful(qn, slope, line.length, iterations) &&
