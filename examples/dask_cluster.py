@@ -1,4 +1,4 @@
-"""Evaluations on a Dask cluster. For one of many machines, use Client("its scheduler's address")."""
+"""Evaluations on a Dask cluster. For one of many machines, give Client its address."""
 
 import time
 

@@ -380,7 +380,6 @@ static void search(ra_run *run) {
 
 const ra_method ra_asa_method = {
     .name = "asa",
-    .alias = "auto",
     .summary = "Adaptive Simulated Annealing (Ingber)",
     .options = ra_asa_option_table,
     .options_size = sizeof(ra_asa_options),

@@ -64,6 +64,9 @@ static inline size_t ra_spent(const ra_run *run) {
     return ra_counts_spent(&run->result->summary.counts);
 }
 
+/* Evaluations left before the run halts. */
+static inline size_t ra_remaining(const ra_run *run) { return run->limit - ra_spent(run); }
+
 /* Halts the run after at most `evaluations` more, until ra_end_allowance is given the value
  * returned. Allowances nest. */
 size_t ra_allow(ra_run *run, size_t evaluations);

@@ -90,8 +90,7 @@ ra_result *ra_rehearse(ra_solver *solver, const ra_problem *problem) {
 }
 
 static void perform(ra_session *session, ra_result *total) {
-    if (!open_progress(session, total)) return;
-    ra_perform_runs(session, total);
+    if (open_progress(session, total)) ra_perform_runs(session, total);
     ra_result_free(session->progress);
 }
 
