@@ -1,6 +1,7 @@
 """The lightest design: how the problem is put to `minimize`, and how the answer comes back."""
 
 import time
+from collections.abc import Mapping
 from dataclasses import replace
 from math import exp, log
 from typing import TYPE_CHECKING, Any
@@ -20,8 +21,17 @@ from ._structure import Coding
 if TYPE_CHECKING:
     from ._model import Model
 
-_OF_THE_MODEL = ("bounds", "args", "jac", "constraints", "integrality", "vectorized")
+_OF_THE_MODEL = ("bounds", "args", "jac", "constraints", "integrality")
 _COUNTS = ("nfev", "ncev", "njev", "nit")
+
+# With exact derivatives, the members of `auto` that use them do all the good.
+_SMOOTH_OPTIONS = {
+    "coordinates_weight": 0,
+    "cmaes_weight": 0,
+    "hops_weight": 3,
+    "local_tol": 1e-7,
+    "local_max_iterations": 300,
+}
 
 # How far, in places of the catalogue, a stock size is sought from the best continuous size.
 _STOCK_REACH = 3
@@ -42,7 +52,9 @@ class Outcome(Analysis):
         return Outcome, (self.model, self.result, self.tolerance)
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(vars(self).get("result"), name)
+        if name not in vars(self).get("result", ()):
+            raise AttributeError(f"an Outcome has no attribute {name!r}")
+        return self.result[name]
 
     def as_dict(self) -> Plain:
         fields = ("method", "seed", "success", "status", "message", *_COUNTS)
@@ -83,15 +95,22 @@ def _search(problem: StructureProblem, keywords: Plain, earlier: Result | None =
         raise
 
 
+def _with_default_effort(keywords: Plain, analyses: int) -> Plain:
+    if keywords.get("max_evals") is not None or keywords.get("max_time") is not None:
+        return keywords
+    runs = 1 + arguments.count(keywords.get("restarts", 0), "restarts")
+    return keywords | {"max_evals": runs * analyses}
+
+
 def _search_freely(model: "Model", start: Floats, keywords: Plain) -> Result:
     """With sizes of any value, stock or not."""
     problem = problem_of(model, Coding(logarithmic=True))
-    if keywords.get("method") is None:
-        options = {"max_iterations": 30, "local_tol": 1e-7, "local_max_iterations": 100}
-        keywords = keywords | {
-            "method": "multistart",
-            "options": options | dict(keywords.get("options") or {}),
-        }
+    options = keywords.get("options") or {}
+    if keywords.get("method") in (None, "auto") and isinstance(options, Mapping):
+        # Analyses come with Jacobians of n m numbers, so large models get fewer.
+        n, m = len(start), problem.constraints[0].size
+        keywords = _with_default_effort(keywords, max(2000, min(400 * n, 3 * 10**9 // (n * m))))
+        keywords = keywords | {"options": _SMOOTH_OPTIONS | dict(options)}
     return _search(replace(problem, x0=problem.point(start)), keywords)
 
 
@@ -100,7 +119,8 @@ def _search_stock(problem: StructureProblem, free: Result, keywords: Plain) -> R
     start, bounds = problem.point(free.x), np.array(problem.bounds)
     near = np.clip(start[:, np.newaxis] + [-_STOCK_REACH - 1, _STOCK_REACH], *bounds.T[..., None])
     bounds[problem.integrality] = near[problem.integrality]
-    keywords = keywords | {"method": "crs2", "options": None, "x0": start, "bounds": bounds}
+    keywords = _with_default_effort(keywords, min(3000 * len(start), 100_000))
+    keywords = keywords | {"method": "auto", "options": None, "x0": start, "bounds": bounds}
     if keywords.get("checkpoint") is not None:  # another start is another problem
         keywords["checkpoint"] = f"{keywords['checkpoint']}.{crc32(start.tobytes()):08x}"
     return _search(problem, keywords, free)
