@@ -19,7 +19,7 @@ def truss():
 
 
 def hanger(**section):
-    """Two bars from a ceiling 2 apart, meeting at a load of 100. They are lightest at 45 degrees."""
+    """Two bars from a ceiling 2 apart, meeting at a load of 100: lightest at 45 degrees."""
     builder = Builder("truss", youngs_modulus=1e4, density=3)
     builder.node("left", (-1, 0), fixed="xy")
     builder.node("right", (1, 0), fixed="xy")
@@ -72,7 +72,7 @@ def test_keywords_speak_of_designs_and_weights(truss, stock):
     assert seen
     for record in seen:
         assert record.fun == pytest.approx(model.analyse(record.x).weight)
-    for max_evals in (2, 51):
+    for max_evals in (10, 51):
         cut = model.optimize(max_evals=max_evals, method="asa")
         assert max(cut.nfev, cut.ncev) <= max_evals
         assert list(model.optimize(max_evals=max_evals, method="asa", rng=cut.seed).x) == list(

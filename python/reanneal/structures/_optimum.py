@@ -1,28 +1,23 @@
 """The lightest design: how the problem is put to `minimize`, and how the answer comes back."""
 
-import time
 from collections.abc import Mapping
-from dataclasses import replace
-from math import exp, log
 from typing import TYPE_CHECKING, Any
-from zlib import crc32
 
 import numpy as np
 
 from .. import _arguments as arguments
 from .._ffi import Floats
-from .._minimize import minimize
-from .._result import Record, Result
+from .._result import Result
 from ._analysis import Analysis
 from ._problem import StructureProblem, problem_of
 from ._schema import Plain
+from ._steps import COUNTS, Steps
 from ._structure import Coding
 
 if TYPE_CHECKING:
     from ._model import Model
 
 _OF_THE_MODEL = ("bounds", "args", "jac", "constraints", "integrality")
-_COUNTS = ("nfev", "ncev", "njev", "nit")
 
 # With exact derivatives, the members of `auto` that use them do all the good.
 _SMOOTH_OPTIONS = {
@@ -33,8 +28,13 @@ _SMOOTH_OPTIONS = {
     "local_max_iterations": 300,
 }
 
+# A member that has dwindled carries nothing, so no derivative shows that it could be of use. The
+# polish therefore starts from the best design with its sizes raised to these shares of their range.
+_FLOORS = (0.5, 0.35, 0.2, 0.0)
+_ONE_SEARCH = {"max_iterations": 1, "local_max_iterations": 150}
+
 # How far, in places of the catalogue, a stock size is sought from the best continuous size.
-_STOCK_REACH = 3
+_STOCK_REACH = 4
 
 
 class Outcome(Analysis):
@@ -57,7 +57,7 @@ class Outcome(Analysis):
         return self.result[name]
 
     def as_dict(self) -> Plain:
-        fields = ("method", "seed", "success", "status", "message", *_COUNTS)
+        fields = ("method", "seed", "success", "status", "message", *COUNTS)
         return super().as_dict() | {"search": {name: self.result[name] for name in fields}}
 
     def report(self, lines: int | None = None) -> str:
@@ -68,96 +68,56 @@ class Outcome(Analysis):
         )
 
 
-def _in_model_terms(problem: StructureProblem, found: Result, earlier: Result | None) -> Result:
-    """`found`, of a logarithmic problem, with designs, weights, and the earlier effort added."""
-    result = Result(found, x=problem.design(found.x), fun=exp(found.fun))
-    result.minima = [Record(x=problem.design(at.x), fun=exp(at.fun)) for at in found.minima]
-    result.history = found.history.copy()
-    result.history.fun = np.exp(found.history.fun)
-    if earlier is not None:
-        result.history.nfev += earlier.nfev
-        result.update({name: found[name] + earlier[name] for name in _COUNTS})
-    return result
+def _runs(steps: Steps) -> int:
+    return 1 + arguments.count(steps.keywords.get("restarts", 0), "restarts")
 
 
-def _search(problem: StructureProblem, keywords: Plain, earlier: Result | None = None) -> Result:
-    """`minimize`, for a caller who speaks of designs and weights."""
-    keywords = dict(keywords)
-    if (target := keywords.get("target")) is not None:
-        keywords["target"] = log(target) if arguments.number(target, "target") > 0 else None
-    if callable(callback := keywords.get("callback")):
-        keywords["callback"] = lambda found: callback(_in_model_terms(problem, found, earlier))
-    try:
-        return _in_model_terms(problem, minimize(problem, **keywords), earlier)
-    except BaseException as error:
-        if (partial := vars(error).get("partial_result")) is not None:
-            vars(error)["partial_result"] = _in_model_terms(problem, partial, earlier)
-        raise
-
-
-def _with_default_effort(keywords: Plain, analyses: int) -> Plain:
-    if keywords.get("max_evals") is not None or keywords.get("max_time") is not None:
-        return keywords
-    runs = 1 + arguments.count(keywords.get("restarts", 0), "restarts")
-    return keywords | {"max_evals": runs * analyses}
-
-
-def _search_freely(model: "Model", start: Floats, keywords: Plain) -> Result:
+def _search_freely(steps: Steps, model: "Model", start: Floats, share: float, **own: Any) -> None:
     """With sizes of any value, stock or not."""
     problem = problem_of(model, Coding(logarithmic=True))
-    options = keywords.get("options") or {}
-    if keywords.get("method") in (None, "auto") and isinstance(options, Mapping):
+    first, usual_evals = own | {"x0": problem.point(start)}, None
+    options = steps.keywords.get("options") or {}
+    if steps.keywords.get("method") in (None, "auto") and isinstance(options, Mapping):
+        first["options"] = _SMOOTH_OPTIONS | dict(options)
         # Analyses come with Jacobians of n m numbers, so large models get fewer.
         n, m = len(start), problem.constraints[0].size
-        keywords = _with_default_effort(keywords, max(2000, min(400 * n, 3 * 10**9 // (n * m))))
-        keywords = keywords | {"options": _SMOOTH_OPTIONS | dict(options)}
-    return _search(replace(problem, x0=problem.point(start)), keywords)
+        usual_evals = _runs(steps) * max(2000, min(400 * n, 1_500_000_000 // (n * m)))
+    if not steps.keywords.get("polish", True):
+        steps.take(problem, share, usual_evals, **first)
+        return
+    steps.take(problem, 0.8 * share, usual_evals, **first)
+
+    lower, upper = np.transpose(problem.bounds)
+    local = {"method": "multistart", "options": _ONE_SEARCH, "restarts": 0, "polish": False}
+    for k, floor in enumerate(_FLOORS):
+        x = problem.point(steps.best.x)
+        raised = np.where(problem._logarithms, np.maximum(x, lower + floor * (upper - lower)), x)
+        if not steps.is_over and (floor == 0 or (raised != x).any()):
+            part = 1 / (len(_FLOORS) - k) if share == 1 else share / 10
+            steps.take(problem, part, None, x0=raised, **own | local)
 
 
-def _search_stock(problem: StructureProblem, free: Result, keywords: Plain) -> Result:
+def _search_stock(steps: Steps, problem: StructureProblem) -> None:
     """Among the stock sizes near the free ones, starting from those rounded up."""
-    start, bounds = problem.point(free.x), np.array(problem.bounds)
-    near = np.clip(start[:, np.newaxis] + [-_STOCK_REACH - 1, _STOCK_REACH], *bounds.T[..., None])
+    start, bounds = problem.point(steps.best.x), np.array(problem.bounds)
+    near = np.clip(start[:, np.newaxis] + [-_STOCK_REACH, _STOCK_REACH - 1], *bounds.T[..., None])
     bounds[problem.integrality] = near[problem.integrality]
-    keywords = _with_default_effort(keywords, min(3000 * len(start), 100_000))
-    keywords = keywords | {"method": "auto", "options": None, "x0": start, "bounds": bounds}
-    if keywords.get("checkpoint") is not None:  # another start is another problem
-        keywords["checkpoint"] = f"{keywords['checkpoint']}.{crc32(start.tobytes()):08x}"
-    return _search(problem, keywords, free)
+    usual_evals = _runs(steps) * min(3000 * len(start), 100_000)
+    steps.forget_design()
+    steps.take(problem, 1, usual_evals, x0=start, bounds=bounds, method="auto", options=None)
 
 
 def optimize(model: "Model", start: Floats, keywords: Plain) -> Outcome:
     for name in _OF_THE_MODEL:
         if name in keywords:
             raise TypeError(f"{name} comes from the model; for your own, use model.problem().")
-    keywords = keywords | {"rng": arguments.seed(keywords.get("rng"))}
-    problem = problem_of(model, Coding(logarithmic=True, by_index=True))
+    steps, problem = Steps(keywords), problem_of(model, Coding(logarithmic=True, by_index=True))
     if problem.integrality is None:
-        result = _search_freely(model, start, keywords)
+        _search_freely(steps, model, start, 1)
     else:
-        result = _search_in_two_steps(model, problem, start, keywords)
-    return Outcome(model, result, keywords.get("constraint_tol", 1e-6))
-
-
-def _search_in_two_steps(
-    model: "Model", problem: StructureProblem, start: Floats, keywords: Plain
-) -> Result:
-    """The first has half of any limit. Its designs are not of stock, so no callback sees them."""
-    began, max_evals, max_time = (
-        time.monotonic(),
-        keywords.get("max_evals"),
-        keywords.get("max_time"),
-    )
-    first = keywords | {"target": None, "callback": None}
-    if max_evals is not None:
-        first["max_evals"] = arguments.count(max_evals, "max_evals", 2) // 2
-    if max_time is not None:
-        first["max_time"] = arguments.number(max_time, "max_time") / 2
-    free = _search_freely(model, start, first)
-
-    second = dict(keywords)
-    if max_evals is not None:
-        second["max_evals"] = max_evals - max(free.nfev, free.ncev)
-    if max_time is not None:
-        second["max_time"] = max(max_time - (time.monotonic() - began), max_time / 10)
-    return _search_stock(problem, free, second)
+        if keywords.get("max_evals") is not None:
+            arguments.count(keywords["max_evals"], "max_evals", 10)
+        # These designs are not of stock, so they neither meet the target nor reach the callback.
+        _search_freely(steps, model, start, 0.5, target=None, callback=None)
+        _search_stock(steps, problem)
+    return Outcome(model, steps.best, keywords.get("constraint_tol", 1e-6))

@@ -1,0 +1,93 @@
+"""Several calls of `minimize` as one search, for a caller who speaks of designs and weights."""
+
+import time
+from math import exp, log
+from typing import Any
+from zlib import crc32
+
+import numpy as np
+
+from .. import _arguments as arguments
+from .._minimize import minimize
+from .._result import Record, Result
+from ._problem import StructureProblem
+from ._schema import Plain
+
+COUNTS = ("nfev", "ncev", "njev", "nit")
+
+
+def _rank(result: Result) -> tuple[bool, float]:
+    return not result.success, result.fun if result.success else result.maxcv
+
+
+class Steps:
+    """The steps share the user's limits, and `best` has their best design and all their effort."""
+
+    def __init__(self, keywords: Plain) -> None:
+        self.keywords = keywords | {"rng": arguments.seed(keywords.get("rng"))}
+        self.best = Result(dict.fromkeys(COUNTS, 0))
+        self._began = time.monotonic()
+
+    @property
+    def is_over(self) -> bool:
+        return self.best.get("status") in ("target", "stopped") or self._evals_left() == 0
+
+    def forget_design(self) -> None:
+        self.best = Result({name: self.best[name] for name in COUNTS})
+
+    def _evals_left(self) -> int | None:
+        if (max_evals := self.keywords.get("max_evals")) is None:
+            return None
+        spent: int = max(self.best.nfev, self.best.ncev)
+        return arguments.count(max_evals, "max_evals", 1) - spent
+
+    def _limits(self, share: float, usual_evals: int | None) -> Plain:
+        limits: Plain = {}
+        if (evals := self._evals_left()) is not None:
+            limits["max_evals"] = max(int(share * evals), 1)
+        if (seconds := self.keywords.get("max_time")) is not None:
+            seconds = arguments.number(seconds, "max_time")
+            left = seconds - (time.monotonic() - self._began)
+            limits["max_time"] = share * max(left, seconds / 1000) if seconds > 0 else seconds
+        return limits or {"max_evals": usual_evals}
+
+    def _merged(self, problem: StructureProblem, found: Result) -> Result:
+        """`best`, had a step on this logarithmic problem ended with `found`."""
+        new = Result(found, x=problem.design(found.x), fun=exp(found.fun))
+        new.minima = [Record(x=problem.design(at.x), fun=exp(at.fun)) for at in found.minima]
+        new.history = found.history.copy()
+        new.history.fun = np.exp(found.history.fun)
+        new.history.nfev += self.best.nfev
+        merged = Result(self.best if "x" in self.best else new)
+        if "x" in self.best and _rank(new) < _rank(self.best):
+            merged.update({name: new[name] for name in ("x", "fun", "maxcv", "success")})
+            merged.history = np.concatenate([merged.history, new.history[-1:]]).view(np.recarray)
+            merged.minima = new.minima[:1] + merged.minima
+        if new.status in ("running", "target", "stopped") or merged.success != self.best.get(
+            "success"
+        ):
+            merged.update(status=new.status, message=new.message)
+        merged.update({name: self.best[name] + new[name] for name in COUNTS})
+        return merged
+
+    def take(
+        self, problem: StructureProblem, share: float, usual_evals: int | None, **own: Any
+    ) -> None:
+        """A search with that share of what is left of the limits, or else with `usual_evals`."""
+        keywords = self.keywords | self._limits(share, usual_evals) | own
+        if (target := keywords.get("target")) is not None:
+            keywords["target"] = (
+                log(target) if not arguments.number(target, "target") <= 0 else None
+            )
+        if callable(callback := keywords.get("callback")):
+            keywords["callback"] = lambda found: callback(self._merged(problem, found))
+        if self.best.ncev and keywords.get("checkpoint") is not None:
+            # Another start makes another problem, with a journal of its own.
+            mark = crc32(np.asarray(keywords["x0"]).tobytes())
+            keywords["checkpoint"] = f"{keywords['checkpoint']}.{mark:08x}"
+        try:
+            self.best = self._merged(problem, minimize(problem, **keywords))
+        except BaseException as error:
+            if (partial := vars(error).get("partial_result")) is not None:
+                vars(error)["partial_result"] = self._merged(problem, partial)
+            raise
