@@ -1,8 +1,9 @@
-"""Trusses and frames: structures.py [speed | weights [MODEL...] | stock | slsqp]
+"""Trusses and frames: structures.py [speed | weights [MODEL...] | goals [MODEL...] | stock | slsqp]
 
 speed    an analysis of truss200 against numpy and LAPACK, and against a tower ten times as tall
 weights  what model.optimize() reaches, in five seeds
-stock    the same for truss10 with a catalogue of areas
+goals    the same, but each run ends once it reaches its goal
+stock    the weights for truss10 with a catalogue of areas
 slsqp    the time of model.optimize() on truss200 against one run of scipy's SLSQP
 """
 
@@ -12,7 +13,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # befo
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 import scipy.linalg
@@ -136,18 +137,26 @@ def speed() -> None:
     )
 
 
-def weight_rows(names: list[str]) -> Iterator[list[object]]:
+def weight_rows(names: Iterable[str], end_at_goal: bool) -> Iterator[list[object]]:
     for name in names:
-        outcomes = [structures.load(name).optimize(rng=seed) for seed in SEEDS]
+        model = structures.load(name)
+        goal = GOALS_KG[name] / model.as_dict()["units"]["kg_per_weight_unit"]
+        outcomes = [model.optimize(rng=s, target=goal if end_at_goal else None) for s in SEEDS]
         reached = sum(best.feasible and best.weight_kg <= GOALS_KG[name] for best in outcomes)
         weights = ", ".join(f"{best.weight_kg:.2f}" for best in outcomes)
         efforts = (round(np.mean([best.result[n] for best in outcomes])) for n in ("ncev", "njev"))
         yield [name, f"{GOALS_KG[name]:.2f}", weights, f"{reached}/{len(SEEDS)}", *efforts]
 
 
-def weights(*names: str) -> None:
+def weights(*names: str, end_at_goal: bool = False) -> None:
     header = ["model", "goal, kg", "weights, kg", "reached", "analyses", "sensitivities"]
-    print_table("model.optimize(), seeds 1 to 5", header, weight_rows(list(names or GOALS_KG)))
+    print_table(
+        "model.optimize(), seeds 1 to 5", header, weight_rows(names or GOALS_KG, end_at_goal)
+    )
+
+
+def goals(*names: str) -> None:
+    weights(*names, end_at_goal=True)
 
 
 def stock() -> None:
@@ -186,7 +195,7 @@ def slsqp() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, weights, stock, slsqp)}
+    parts = {part.__name__: part for part in (speed, weights, goals, stock, slsqp)}
     part, *arguments = sys.argv[1:] or ["speed"]
     if part not in parts:
         sys.exit(__doc__)

@@ -80,6 +80,12 @@ def test_keywords_speak_of_designs_and_weights(truss, stock):
         )
 
 
+def test_a_callback_stops_all_steps_and_the_bar_shows_weights(truss, capsys):
+    best = truss.optimize(callback=lambda record: record.fun < 6000, progress=True, rng=1)
+    assert best.status == "stopped" and best.ncev < 100
+    assert f"best={best.fun:.8g}" in capsys.readouterr().err
+
+
 def test_an_interruption_leaves_a_design(truss):
     def interrupt(record):
         raise KeyboardInterrupt

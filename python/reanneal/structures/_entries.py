@@ -76,12 +76,12 @@ class Entry:
         return [Entry(item, f"{self.place}[{k}]") for k, item in enumerate(self.value)]
 
     def number(self) -> float:
-        value = self.value
+        value: Any = self.value
         if isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value.strip()):
             value = float(value)
         if not isinstance(value, Real) or isinstance(value, bool):
             self.refuse("give a plain number" + ", without quotes" * isinstance(value, str))
-        if not (value <= _LARGEST and -value <= _LARGEST):
+        if value < -_LARGEST or not value <= _LARGEST:
             self.refuse(f"give a finite number, of size {_LARGEST} at most")
         return float(value)
 

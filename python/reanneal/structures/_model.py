@@ -180,7 +180,7 @@ class Model:
 
         It takes the keywords of `minimize`, with `x0` a design and `target` a weight. The search
         is in the logarithms of the sizes, with exact derivatives. Stock sizes are first left free,
-        and then chosen near the best free ones; `method` and `options` are for the first step.
+        and then chosen near the best free ones; `method` and `options` are for the first search.
         """
         return optimize(self, self._start(x0), keywords)
 

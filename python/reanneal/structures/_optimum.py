@@ -101,7 +101,8 @@ def _search_stock(steps: Steps, problem: StructureProblem) -> None:
     """Among the stock sizes near the free ones, starting from those rounded up."""
     start, bounds = problem.point(steps.best.x), np.array(problem.bounds)
     near = np.clip(start[:, np.newaxis] + [-_STOCK_REACH, _STOCK_REACH - 1], *bounds.T[..., None])
-    bounds[problem.integrality] = near[problem.integrality]
+    of_stock = list(problem._stock)
+    bounds[of_stock] = near[of_stock]
     usual_evals = _runs(steps) * min(3000 * len(start), 100_000)
     steps.forget_design()
     steps.take(problem, 1, usual_evals, x0=start, bounds=bounds, method="auto", options=None)
@@ -111,13 +112,14 @@ def optimize(model: "Model", start: Floats, keywords: Plain) -> Outcome:
     for name in _OF_THE_MODEL:
         if name in keywords:
             raise TypeError(f"{name} comes from the model; for your own, use model.problem().")
-    steps, problem = Steps(keywords), problem_of(model, Coding(logarithmic=True, by_index=True))
-    if problem.integrality is None:
-        _search_freely(steps, model, start, 1)
-    else:
-        if keywords.get("max_evals") is not None:
-            arguments.count(keywords["max_evals"], "max_evals", 10)
-        # These designs are not of stock, so they neither meet the target nor reach the callback.
-        _search_freely(steps, model, start, 0.5, target=None, callback=None)
-        _search_stock(steps, problem)
+    problem = problem_of(model, Coding(logarithmic=True, by_index=True))
+    with Steps(keywords) as steps:
+        if problem.integrality is None:
+            _search_freely(steps, model, start, 1)
+        else:
+            if keywords.get("max_evals") is not None:
+                arguments.count(keywords["max_evals"], "max_evals", 10)  # enough for all steps
+            # Free sizes neither meet the target nor reach the callback.
+            _search_freely(steps, model, start, 0.5, target=None, callback=None)
+            _search_stock(steps, problem)
     return Outcome(model, steps.best, keywords.get("constraint_tol", 1e-6))

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _arguments as arguments
 from .._minimize import minimize
+from .._progress import Bar
 from .._result import Record, Result
 from ._problem import StructureProblem
 from ._schema import Plain
@@ -24,9 +25,26 @@ class Steps:
     """The steps share the user's limits, and `best` has their best design and all their effort."""
 
     def __init__(self, keywords: Plain) -> None:
-        self.keywords = keywords | {"rng": arguments.seed(keywords.get("rng"))}
+        self.keywords: Plain = keywords | {"rng": arguments.seed(keywords.get("rng"))}
         self.best = Result(dict.fromkeys(COUNTS, 0))
         self._began = time.monotonic()
+        self._bar: Bar | None = None
+
+    def __enter__(self) -> "Steps":
+        if self.keywords.pop("progress", False):  # one bar for all steps, which shows weights
+            self._bar = Bar(self._evals_left())
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._bar is not None:
+            if "x" in self.best:
+                self._tell(None, self.best)
+            self._bar.bar.close()
+
+    def _tell(self, callback: Any, result: Result) -> Any:
+        if self._bar is not None:
+            self._bar.show(max(result.nfev, result.ncev), result.fun, result.maxcv)
+        return callback is not None and callback(result)
 
     @property
     def is_over(self) -> bool:
@@ -79,8 +97,9 @@ class Steps:
             keywords["target"] = (
                 log(target) if not arguments.number(target, "target") <= 0 else None
             )
-        if callable(callback := keywords.get("callback")):
-            keywords["callback"] = lambda found: callback(self._merged(problem, found))
+        callback = keywords.get("callback")
+        if callable(callback) or (callback is None and self._bar is not None):
+            keywords["callback"] = lambda found: self._tell(callback, self._merged(problem, found))
         if self.best.ncev and keywords.get("checkpoint") is not None:
             # Another start makes another problem, with a journal of its own.
             mark = crc32(np.asarray(keywords["x0"]).tobytes())
