@@ -18,7 +18,7 @@ enum { OPENING_EVALUATIONS = 800, OPENING_VARIABLES = 5, MIDDLE_EVALUATIONS_PER_
 static const double usual_shares[STAGES][MEMBERS] = {
     [OPENING] = {1, 0, 0, 0},
     [MIDDLE] = {2, 1, 6, 0.5},
-    [LATE] = {2, 0.5, 3, 4},
+    [LATE] = {1.5, 0.5, 2, 6},
 };
 
 /* The factor on the shares of the members that rely on local searches, if the cost is rough. */
