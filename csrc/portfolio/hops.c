@@ -6,7 +6,7 @@
 enum { FEWEST_MOVED = 2, MOST_MOVED = 5, EXCURSION_HOPS_PER_VARIABLE = 10 };
 
 /* As a share of the usual rise from one minimum to the next. */
-#define TEMPERATURE 0.5
+#define TEMPERATURE 0.2
 
 typedef struct hops {
     ra_basins *basins;
