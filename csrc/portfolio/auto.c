@@ -25,8 +25,7 @@ static const double usual_shares[STAGES][MEMBERS] = {
 #define ROUGH_FACTOR 0.25
 
 /* A find is a new best point at some distance from the last find, given as a share of the spread.
- * For a spell after one, a member has its share multiplied while it gains faster than the others.
- */
+ * For a spell after one, a member has its share multiplied while it gains fastest. */
 #define FIND_DISTANCE 1e-3
 #define FAVOUR 12
 enum { FAVOUR_SPELL_PER_VARIABLE = 300 };
@@ -123,7 +122,7 @@ static size_t most_owed(const portfolio *self) {
     return chosen;
 }
 
-/* A gain is forgotten by the time that the run has grown by about a half. */
+/* A gain has faded to a tenth by the time that the run has grown by a half. */
 static void fade_memory(portfolio *self, double earlier_share_of_run) {
     double kept = pow(earlier_share_of_run, 6);
     for (size_t m = 0; m < MEMBERS; m++) {
@@ -220,9 +219,9 @@ static void open_accounts(portfolio *self) {
 
 static bool check(ra_run *run) {
     const auto_options *settings = run->options;
-    if (settings->starts_weight + settings->coordinates_weight + settings->cmaes_weight +
-            settings->hops_weight ==
-        0) {
+    double total = settings->starts_weight + settings->coordinates_weight + settings->cmaes_weight +
+                   settings->hops_weight;
+    if (total < DBL_MIN) {
         return ra_refuse(run, "options 'starts_weight', 'coordinates_weight', 'cmaes_weight' and "
                               "'hops_weight' are all 0; give one of them a value above 0.");
     }

@@ -12,10 +12,8 @@ enum { LATEST_ITERATIONS = 3 };
 #define NEAR 0.05
 #define WAY_LEFT 0.25
 
-/* Differences that count as none: shares of a range, of a cost, and of a basin's depth. */
+/* Ends that differ by this share of each range are one. */
 #define SAME_PLACE 1e-7
-#define ROUNDING 1e-13
-#define LEVEL 1e-9
 
 /* A search may spend this much, or half of the run, before the other members have a turn. */
 enum { SEARCH_EVALUATIONS_PER_VARIABLE = 200 };
@@ -42,10 +40,14 @@ double ra_distance(const ra_box *box, const double *a, const double *b) {
     return distance;
 }
 
+/* An offset inflates the cost, and a steep wall the depth, so the lesser of their shares counts.
+ * Below it lie the cost's rounding, and what a search leaves of a minimum of 0. */
 bool ra_are_level(const ra_basins *basins, ra_value a, ra_value b) {
-    double depth = basins->lowest_start - a.cost;
-    double slack = ROUNDING * fabs(a.cost) + (depth > 0 && depth < INFINITY ? LEVEL * depth : 0);
-    return a.feasible && b.feasible && fabs(a.cost - b.cost) <= slack;
+    if (!a.feasible || !b.feasible) return false;
+    double size = fabs(a.cost), depth = basins->lowest_start - a.cost;
+    if (!(depth > 0 && depth < INFINITY)) depth = 0;
+    return fabs(a.cost - b.cost) <=
+           ra_min(1e-6 * size, 1e-7 * depth) + 1e-13 * size + 1e-16 * depth;
 }
 
 /* ---- Giving up ------------------------------------------------------------------------------- */
@@ -145,8 +147,9 @@ void ra_descend_from_start(ra_basins *basins, double *x, ra_value *value) {
     basins->starts++;
     if (!value->feasible) return;
     bool went_downhill = ra_better(*value, start);
-    if (went_downhill && start.feasible)
+    if (went_downhill && start.feasible) {
         basins->lowest_start = ra_min(start.cost, basins->lowest_start);
+    }
 
     if (basins->leader_value.feasible) {
         double distance = ra_distance(&run->box, x, basins->leader);

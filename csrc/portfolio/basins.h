@@ -57,7 +57,7 @@ static inline bool ra_seems_rough(const ra_basins *basins) {
     return basins->stuck > basins->converged + 1;
 }
 
-/* Whether both are feasible, and differ by next to nothing beside a basin's depth. */
+/* Whether both are feasible, and their costs differ by next to nothing. */
 bool ra_are_level(const ra_basins *basins, ra_value a, ra_value b);
 
 /* The largest difference in a variable, as a share of its range. */
