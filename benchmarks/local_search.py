@@ -175,11 +175,10 @@ def bbob() -> None:
         return [n, f"{per_variable} n", *(f"{share:.3f}" for share in shares)]
 
     short = [(n, 100, range(11, 13)) for n in (5, 10, 20)]
-    long = [(n, 1000, range(11, 12)) for n in (5, 10)]
     print_table(
         "Share of the BBOB targets that searches from uniform points reach",
         ["n", "evaluations", *SOLVERS],
-        (row(*setting) for setting in short + long),
+        (row(*setting) for setting in [*short, (5, 1000, range(11, 12))]),
     )
 
 
