@@ -116,6 +116,15 @@ def test_auto_extended_equals_a_longer_run(path, constraints):
     assert_same_result(extended, whole)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["g06", "g13", "welded_beam", "hartmann6"])
+def test_auto_can_be_extended_from_any_budget(path, name):
+    problem = reanneal.problems.get(name)
+    for budget in range(1, 400, 7):
+        extended = minimize(problem, max_evals=budget, checkpoint=path, rng=1)
+    assert_same_result(extended, minimize(problem, max_evals=budget, rng=1))
+
+
 def test_a_slow_evaluation_is_written_before_the_next_starts(path):
     rows = []
 

@@ -125,7 +125,7 @@ static inline bool ra_fsa_is_current(const ra_fsa *fsa, const double *y) {
 
 /* ra_allow, for a share of the evaluations that remain. */
 static inline size_t ra_fsa_allow_share(ra_run *run, double share) {
-    return ra_allow(run, (size_t)(share * (double)(run->limit - ra_spent(run))));
+    return ra_allow(run, (size_t)(share * (double)ra_remaining(run)));
 }
 
 static inline void ra_fsa_end_share(ra_fsa *fsa, size_t outer_limit) {

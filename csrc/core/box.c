@@ -37,6 +37,14 @@ void ra_box_settle(const ra_box *box, double *x) {
 }
 
 void ra_box_from_unit(const ra_box *box, const double *unit, double *x) {
+    if (box->integer_count == 0) { /* the usual case, as a vector loop */
+        const double *lower = box->lower, *upper = box->upper, *range = box->range;
+        for (size_t i = 0; i < box->n; i++) {
+            double inside = ra_clamp(lower[i] + unit[i] * range[i], lower[i], upper[i]);
+            x[i] = unit[i] < 1 ? inside : upper[i];
+        }
+        return;
+    }
     for (size_t i = 0; i < box->n; i++) {
         double offset =
             box->integer[i] ? floor(unit[i] * (box->range[i] + 1)) : unit[i] * box->range[i];

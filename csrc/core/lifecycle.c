@@ -55,6 +55,7 @@ static void share_limits(ra_run *run) {
     const ra_solver *solver = session->solver;
     size_t runs = solver->restarts + 1;
     run->has_user_limit = solver->max_evals != RA_NO_LIMIT || solver->max_time < INFINITY;
+    run->anytime = session->method->polishes_itself;
     run->max_evals = RA_NO_LIMIT;
     if (solver->max_evals != RA_NO_LIMIT) {
         run->max_evals = solver->max_evals / runs + (run->index < solver->max_evals % runs);

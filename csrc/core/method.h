@@ -23,7 +23,8 @@ typedef struct ra_method {
     /* The budget of a run that has neither max_evals nor max_time. NULL if the options limit it. */
     size_t (*default_max_evals)(size_t n);
 
-    /* The search needs no polish after it, so no evaluations are held back for one. */
+    /* The search needs no polish after it, so no evaluations are held back for one. Its runs are
+     * anytime: see run.h. */
     bool polishes_itself;
 } ra_method;
 

@@ -32,6 +32,8 @@ struct ra_run {
 
     /* The user gave max_evals or max_time, and so expects the search to use them. */
     bool has_user_limit;
+    /* The points may not depend on the budget, so no search may wind up as it runs low. */
+    bool anytime;
     /* The run's whole budget, the polish's share included; or RA_NO_LIMIT. */
     size_t max_evals;
 
@@ -81,6 +83,9 @@ void ra_end(ra_run *run, ra_status status, const char *format, ...) RA_PRINTF(3)
 /* For a method's `check`: fails the solve with an input error, and yields false. */
 #define ra_refuse(run, ...) RA_REFUSE(&(run)->result->summary.failure, __VA_ARGS__)
 
+static inline size_t ra_iterations(const ra_run *run) {
+    return run->result->summary.counts.iterations;
+}
 static inline void ra_count_iteration(ra_run *run) { run->result->summary.counts.iterations++; }
 
 /* Lists a local minimum in the result, if it is feasible. True if it was not known before. */

@@ -29,7 +29,7 @@ enum {
 
 static bool budget_is_low(const ra_run *run) {
     size_t probes = run->has_gradient && run->has_jacobian ? 0 : run->box.n;
-    return run->m && run->limit - ra_spent(run) < CLOSING_ITERATIONS * (probes + 4);
+    return run->m && !run->anytime && ra_remaining(run) < CLOSING_ITERATIONS * (probes + 4);
 }
 
 /* With no curvature known, the steepest variable that is free to move sets the scale. */

@@ -7,7 +7,7 @@ import numpy as np
 
 from ._ffi import copy_of, ffi, lib, text
 
-_HISTORY_ROW = np.dtype([("nfev", np.int64), ("fun", float), ("maxcv", float)])
+_HISTORY_ROW = np.dtype((np.record, [("nfev", np.int64), ("fun", float), ("maxcv", float)]))
 
 
 class Record(dict[str, Any]):
@@ -86,15 +86,15 @@ def read_details(handle: Any) -> Record:
         detail = lib.ra_result_detail_at(handle, index)
         if not detail:
             break
-        shape = (detail.rows, detail.columns)[2 - detail.rank :]
-        array = copy_of(detail.values, *shape).astype(
-            np.int64 if detail.whole else float, copy=False
-        )
         *folders, name = text(detail.name).split(".")
         place = details
         for folder in folders:
             place = place.setdefault(folder, Record())
-        place[name] = array if shape else array.item()
+        if detail.rank == 0:
+            place[name] = int(detail.values[0]) if detail.whole else detail.values[0]
+        else:
+            array = copy_of(detail.values, *(detail.rows, detail.columns)[2 - detail.rank :])
+            place[name] = array.astype(np.int64) if detail.whole else array
     return details
 
 
@@ -106,9 +106,8 @@ def _table(getter: Any, handle: Any, columns: int) -> Any:
 
 def _history(handle: Any) -> Any:
     rows = _table(lib.ra_result_history, handle, 3)
-    history = rows.view(_HISTORY_ROW).reshape(-1).view(np.recarray)
-    history.nfev = rows[:, 0].astype(np.int64)  # in place, as a long history is dear to copy
-    return history
+    rows.view(np.int64)[:, 0] = rows[:, 0].copy()  # in place, as a long history is dear to copy
+    return np.ndarray.__new__(np.recarray, len(rows), _HISTORY_ROW, rows)
 
 
 def read_result(handle: Any) -> Result:
