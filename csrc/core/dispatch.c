@@ -8,7 +8,7 @@
 /* Waking threads takes about as long as this, so a quicker batch is done without them. */
 #define WORTH_SHARING_SECONDS 5e-5
 
-struct ra_point_batch {
+struct ra_batch {
     ra_run *run;
     ra_parts parts;
     size_t count;
@@ -43,11 +43,11 @@ static void keep_nonlinear_values(ra_chunk *chunk, const ra_problem *problem, si
 
 /* ---- The user's batch function --------------------------------------------------------------- */
 
-size_t ra_batch_size(const ra_point_batch *batch) { return batch->count; }
-bool ra_batch_wants_cost(const ra_point_batch *batch) { return batch->parts & RA_COST; }
-bool ra_batch_wants_constraints(const ra_point_batch *batch) { return batch->parts & RA_CONSTRAINTS; }
+size_t ra_batch_size(const ra_batch *batch) { return batch->count; }
+bool ra_batch_wants_cost(const ra_batch *batch) { return batch->parts & RA_COST; }
+bool ra_batch_wants_constraints(const ra_batch *batch) { return batch->parts & RA_CONSTRAINTS; }
 
-void ra_batch_points(const ra_point_batch *batch, double *points) {
+void ra_batch_points(const ra_batch *batch, double *points) {
     const ra_evaluator *evaluator = batch->run->evaluator;
     size_t n = evaluator->problem->n;
     for (size_t j = 0; j < batch->count; j++) {
@@ -55,7 +55,7 @@ void ra_batch_points(const ra_point_batch *batch, double *points) {
     }
 }
 
-void ra_batch_answer(ra_point_batch *batch, size_t first, size_t count, const double *costs,
+void ra_batch_answer(ra_batch *batch, size_t first, size_t count, const double *costs,
                      const double *constraints) {
     ra_run *run = batch->run;
     const ra_problem *problem = run->evaluator->problem;
@@ -72,12 +72,12 @@ void ra_batch_answer(ra_point_batch *batch, size_t first, size_t count, const do
     if (run->session->journal) ra_journal_commit(run, batch->began);
 }
 
-bool ra_batch_is_wanted(ra_point_batch *batch) {
+bool ra_batch_is_wanted(ra_batch *batch) {
     ra_watch_interruptions(batch->run);
     return !batch->run->ended;
 }
 
-const ra_result *ra_batch_progress(ra_point_batch *batch) {
+const ra_result *ra_batch_progress(ra_batch *batch) {
     ra_run *run = batch->run;
     if (run->reporter) run->reporter(run->reporter_state);
     return run->result;
@@ -85,7 +85,7 @@ const ra_result *ra_batch_progress(ra_point_batch *batch) {
 
 /* ---- Calls, on one thread or several --------------------------------------------------------- */
 
-static void call_for_point(const ra_point_batch *batch, size_t k) {
+static void call_for_point(const ra_batch *batch, size_t k) {
     ra_run *run = batch->run;
     const ra_problem *problem = run->evaluator->problem;
     ra_chunk *chunk = &run->evaluator->chunk;
@@ -105,27 +105,27 @@ static void call_for_point(const ra_point_batch *batch, size_t k) {
     }
 }
 
-static void call_in_turn(ra_point_batch *batch) {
+static void call_in_turn(ra_batch *batch) {
     for (size_t j = 0; j < batch->count && (j == 0 || ra_batch_is_wanted(batch)); j++) {
         call_for_point(batch, batch->places[j]);
     }
 }
 
-static bool call_for_next_point(ra_point_batch *batch) {
+static bool call_for_next_point(ra_batch *batch) {
     size_t j = atomic_fetch_add(&batch->next, 1);
     if (j < batch->count) call_for_point(batch, batch->places[j]);
     return j < batch->count;
 }
 
 static void help(void *shared) {
-    ra_point_batch *batch = shared;
+    ra_batch *batch = shared;
     const ra_run *run = batch->run;
     while (!ra_stop_is_requested(run->session) && ra_coarse_now() < run->watch.deadline &&
            call_for_next_point(batch)) {
     }
 }
 
-static void call_on_threads(ra_point_batch *batch) {
+static void call_on_threads(ra_batch *batch) {
     ra_evaluator *evaluator = batch->run->evaluator;
     size_t own_calls = 0;
     if (evaluator->seconds_per_call * (double)batch->count < WORTH_SHARING_SECONDS) {
@@ -143,7 +143,7 @@ static void call_on_threads(ra_point_batch *batch) {
 
 /* ---- Dispatch -------------------------------------------------------------------------------- */
 
-static void call(ra_point_batch *batch) {
+static void call(ra_batch *batch) {
     ra_run *run = batch->run;
     const ra_problem *problem = run->evaluator->problem;
     if (problem->batch) {
@@ -176,7 +176,7 @@ void ra_dispatch(ra_run *run, ra_parts parts, size_t count) {
     if (run->ended || ra_stop_is_requested(run->session)) return;
     if (run->session->journal) ra_replay_points(run, parts, count);
 
-    ra_point_batch batch = {run, use_first_constraints(run, parts), 0, evaluator->unanswered};
+    ra_batch batch = {run, use_first_constraints(run, parts), 0, evaluator->unanswered};
     for (size_t j = 0; j < count; j++) {
         size_t k = evaluator->wanted[j];
         if (!has(chunk, k, parts)) evaluator->unanswered[batch.count++] = k;

@@ -256,30 +256,30 @@ RA_API ra_result *ra_read_checkpoint(const char *path);
 /* ---- Batches -------------------------------------------------------------------------------- */
 
 /* For functions that take many points at once, or that run elsewhere. */
-typedef struct ra_point_batch ra_point_batch;
+typedef struct ra_batch ra_batch;
 
 /* Answers the batch's points, in any order, from the thread that it was called on. Leaving some
  * unanswered stops the solve. */
-typedef void (*ra_answer_fn)(ra_point_batch *batch, void *data);
+typedef void (*ra_answer_fn)(ra_batch *batch, void *data);
 
 /* Sends every point to `function`, in place of the cost and the nonlinear constraints. */
 RA_API void ra_problem_set_batch(ra_problem *problem, ra_answer_fn function, void *data);
 
-RA_API size_t ra_batch_size(const ra_point_batch *batch);
+RA_API size_t ra_batch_size(const ra_batch *batch);
 /* Copies the points, one after another. */
-RA_API void ra_batch_points(const ra_point_batch *batch, double *points);
-RA_API bool ra_batch_wants_cost(const ra_point_batch *batch);
-RA_API bool ra_batch_wants_constraints(const ra_point_batch *batch);
+RA_API void ra_batch_points(const ra_batch *batch, double *points);
+RA_API bool ra_batch_wants_cost(const ra_batch *batch);
+RA_API bool ra_batch_wants_constraints(const ra_batch *batch);
 
 /* Answers `count` points from the `first`. `constraints` has a row for each, without the linear
  * constraints. What is not wanted may be NULL. A checkpoint gets the answers at once. */
-RA_API void ra_batch_answer(ra_point_batch *batch, size_t first, size_t count, const double *costs,
+RA_API void ra_batch_answer(ra_batch *batch, size_t first, size_t count, const double *costs,
                             const double *constraints);
 
 /* False once the run is out of time or stopped. Call it while waiting: it keeps the heartbeat. */
-RA_API bool ra_batch_is_wanted(ra_point_batch *batch);
+RA_API bool ra_batch_is_wanted(ra_batch *batch);
 /* The batch's run so far, valid until the batch function returns. */
-RA_API const ra_result *ra_batch_progress(ra_point_batch *batch);
+RA_API const ra_result *ra_batch_progress(ra_batch *batch);
 
 /* ---- Test problems -------------------------------------------------------------------------- */
 

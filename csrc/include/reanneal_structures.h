@@ -188,16 +188,16 @@ RA_API double ra_analysis_weight(const ra_analysis *analysis);
 
 /* Tables, the last index running fastest. A node's freedoms are its kind's two or three axes. */
 typedef enum ra_response {
-    RA_DESIGN,        /* [variable]: the size or coordinate that it stands for */
-    RA_COORDINATES,   /* [node][2 or 3] */
-    RA_LENGTHS,       /* [member] */
-    RA_AREAS,         /* [member] */
-    RA_DISPLACEMENTS, /* [load case][node][freedom] */
-    RA_REACTIONS,     /* [load case][node][freedom]: of the supports, on the structure */
-    RA_AXIAL_FORCES,  /* [load case][member]: tension is positive */
-    RA_END_MOMENTS,   /* [load case][member][2]: on the member, anticlockwise */
-    RA_STRESSES,      /* [load case][member]: axial with its sign, or the greatest von Mises */
-    RA_CONSTRAINTS    /* [constraint] */
+    RA_DESIGN,           /* [variable]: the size or coordinate that it stands for */
+    RA_COORDINATES,      /* [node][2 or 3] */
+    RA_LENGTHS,          /* [member] */
+    RA_AREAS,            /* [member] */
+    RA_DISPLACEMENTS,    /* [load case][node][freedom] */
+    RA_REACTIONS,        /* [load case][node][freedom]: of the supports, on the structure */
+    RA_AXIAL_FORCES,     /* [load case][member]: tension is positive */
+    RA_END_MOMENTS,      /* [load case][member][2]: on the member, anticlockwise */
+    RA_STRESSES,         /* [load case][member]: axial with its sign, or the greatest von Mises */
+    RA_CONSTRAINT_VALUES /* [constraint] */
 } ra_response;
 
 /* Returns the size of the table, and fills `values` unless that is NULL. 0 after an error. */

@@ -127,7 +127,7 @@ bool bridge_progress(const ra_result *progress, void *data) {
     return call_with_address(data, progress);
 }
 
-void bridge_batch(ra_point_batch *batch, void *data) { call_with_address(data, batch); }
+void bridge_batch(ra_batch *batch, void *data) { call_with_address(data, batch); }
 
 ra_result *bridge_solve_holding_gil(ra_solver *solver, const ra_problem *problem) {
     PyGILState_STATE gil = PyGILState_Ensure();

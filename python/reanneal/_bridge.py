@@ -60,7 +60,7 @@ class Bridge:
 
     def batch(self, function: Callable[[Any], None]) -> Pointers:
         return self._pointers(
-            "bridge_batch", lambda address: function(ffi.cast("ra_point_batch *", address))
+            "bridge_batch", lambda address: function(ffi.cast("ra_batch *", address))
         )
 
     def progress(self, function: Callable[[Any], object]) -> Pointers:

@@ -1,34 +1,11 @@
-/* Fails each allocation in turn. The linker sends the library's calls to the wrappers here. */
+/* Fails each allocation in turn. */
 #include <math.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "check.h"
-#include "reanneal.h"
-
-static long allocations, failing = -1, live_blocks;
-
-/* NOLINTBEGIN(bugprone-reserved-identifier): the linker's names */
-void *__real_calloc(size_t count, size_t size);
-void *__real_realloc(void *block, size_t size);
-void __real_free(void *block);
-
-void *__wrap_calloc(size_t count, size_t size) {
-    if (allocations++ == failing) return NULL;
-    live_blocks++;
-    return __real_calloc(count, size);
-}
-
-void *__wrap_realloc(void *block, size_t size) {
-    if (allocations++ == failing) return NULL;
-    live_blocks += !block;
-    return __real_realloc(block, size);
-}
-
-void __wrap_free(void *block) {
-    live_blocks -= block != NULL;
-    __real_free(block);
-}
-/* NOLINTEND(bugprone-reserved-identifier) */
+#include "reanneal_classic.h"
+#include "wrapped_allocator.h"
 
 static double ripples(size_t n, const double *x, void *data) {
     return x[0] * x[0] + x[1] * x[1] - cos(7 * x[0]) * cos(5 * x[1]);
@@ -67,7 +44,42 @@ static void test_every_failure_is_reported_and_leaks_nothing(const char *method,
     }
 }
 
+static ra_error use_files(const char *journal) {
+    ra_problem *problem = ra_problem_from_test(ra_test_problem_find("g06"));
+    ra_solver *solver = ra_solver_new("random");
+    ra_solver_set_max_evals(solver, 20);
+    ra_solver_set_workers(solver, 2);
+    ra_solver_set_checkpoint(solver, journal);
+    ra_result *solved = ra_solve(solver, problem);
+    ra_error error = ra_result_error(solved);
+    ra_result *read = error ? NULL : ra_read_checkpoint(journal);
+    ra_asa_opt *options = ra_asa_opt_read(TEST_DATA "/sample.asa_opt");
+    if (read) error = ra_result_error(read);
+    if (!error) error = options->error;
+    ra_asa_opt_free(options);
+    ra_result_free(read);
+    ra_result_free(solved);
+    ra_solver_free(solver);
+    ra_problem_free(problem);
+    return error;
+}
+
+static void test_failures_with_files_and_threads(void) {
+    char journal[] = "journal-XXXXXX";
+    CHECK(close(mkstemp(journal)) == 0);
+    failing = -1;
+    CHECK(use_files(journal) == RA_OK); /* from here on it resumes */
+    allocations = 0;
+    CHECK(use_files(journal) == RA_OK);
+    for (long count = allocations; ++failing < count;) {
+        allocations = 0;
+        CHECK(use_files(journal) == RA_ERROR_MEMORY && live_blocks == 0);
+    }
+    unlink(journal);
+}
+
 int main(void) {
+    test_failures_with_files_and_threads();
     for (size_t k = 0; ra_method_name(k); k++) {
         test_every_failure_is_reported_and_leaks_nothing(ra_method_name(k), false);
         test_every_failure_is_reported_and_leaks_nothing(ra_method_name(k), true);

@@ -98,7 +98,7 @@ static ra_error exercise(ra_structure *structure, damage *harm) {
 
     ra_analysis *analysis = ra_structure_analyse(structure, x);
     CHECK(!ra_analysis_error(analysis) == !*ra_analysis_message(analysis));
-    for (ra_response response = RA_DESIGN; response <= RA_CONSTRAINTS; response++) {
+    for (ra_response response = RA_DESIGN; response <= RA_CONSTRAINT_VALUES; response++) {
         values = __real_calloc(ra_analysis_read(analysis, response, NULL), sizeof *values);
         ra_analysis_read(analysis, response, values);
         __real_free(values);

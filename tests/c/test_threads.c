@@ -64,7 +64,7 @@ static void test_the_heartbeat_stops_all_threads(size_t restarts) {
 }
 
 /* Answers the last point first. */
-static void answer_backwards(ra_point_batch *batch, void *data) {
+static void answer_backwards(ra_batch *batch, void *data) {
     static double points[256 * 3];
     ra_batch_points(batch, points);
     for (size_t k = ra_batch_size(batch); k-- > 0 && ra_batch_is_wanted(batch);) {

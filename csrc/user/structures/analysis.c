@@ -25,11 +25,11 @@ static size_t lay_out(ra_analysis *analysis, char *block, bool for_sensitivities
     analysis->design_slope = carve(block, &used, structure->variable_count, sizeof(double));
     analysis->elements = carve(block, &used, members, sizeof(ra_element));
     analysis->factor = carve(block, &used, structure->skyline.size, sizeof(double));
-    analysis->displacements = carve(block, &used, batches * rows, sizeof(ra_batch));
+    analysis->displacements = carve(block, &used, batches * rows, sizeof(ra_columns));
     analysis->forces =
-        carve(block, &used, batches * members * ra_modes(structure), sizeof(ra_batch));
+        carve(block, &used, batches * members * ra_modes(structure), sizeof(ra_columns));
     if (for_sensitivities) {
-        analysis->displacement_slopes = carve(block, &used, rows, sizeof(ra_batch));
+        analysis->displacement_slopes = carve(block, &used, rows, sizeof(ra_columns));
         analysis->check_slopes =
             carve(block, &used, members * ra_checks(structure), sizeof *analysis->check_slopes);
     }
@@ -186,7 +186,7 @@ bool ra_analysis_factorise(ra_analysis *analysis) {
 static void apply_loads(ra_analysis *analysis) {
     const ra_structure *structure = analysis->structure;
     size_t order = structure->skyline.order;
-    memset(analysis->displacements, 0, batch_count(structure) * (order + 1) * sizeof(ra_batch));
+    memset(analysis->displacements, 0, batch_count(structure) * (order + 1) * sizeof(ra_columns));
     for (size_t k = 0; k < structure->load_count; k++) {
         const ra_load *load = &structure->loads[k];
         size_t equation = structure->nodes[load->node].equation[load->slot];
@@ -198,15 +198,16 @@ bool ra_analysis_run(ra_analysis *analysis, const double *x) {
     if (!ra_analysis_shape(analysis, x) || !ra_analysis_factorise(analysis)) return false;
     const ra_structure *structure = analysis->structure;
     apply_loads(analysis);
-    ra_batch *forces = analysis->forces;
+    ra_columns *forces = analysis->forces;
     for (size_t batch = 0; batch < batch_count(structure); batch++) {
-        ra_batch *displacements = analysis->displacements + batch * (structure->skyline.order + 1);
+        ra_columns *displacements =
+            analysis->displacements + batch * (structure->skyline.order + 1);
         size_t width = ra_batch_width(batch * RA_BATCH, structure->case_count);
         ra_skyline_solve(&structure->skyline, analysis->factor, width, displacements);
         for (size_t e = 0; e < structure->member_count; e++) {
             const ra_element *element = &analysis->elements[e];
             for (size_t k = 0; k < ra_modes(structure); k++, forces++) {
-                ra_batch strain =
+                ra_columns strain =
                     ra_weigh_ends(&structure->members[e], element->mode[k], displacements);
                 double stiffness = element->stiffness[k];
                 for (size_t c = 0; c < RA_PAIRS; c++) forces->pair[c] = stiffness * strain.pair[c];

@@ -16,11 +16,11 @@ struct ra_analysis {
 
     double *factor;
     /* For each batch of load cases, a row for each equation and one of zeros for the supports. */
-    ra_batch *displacements;
-    ra_batch *forces; /* for each batch of load cases, each member and each mode */
+    ra_columns *displacements;
+    ra_columns *forces; /* for each batch of load cases, each member and each mode */
 
     /* Only for sensitivities. */
-    ra_batch *displacement_slopes;
+    ra_columns *displacement_slopes;
     double (*check_slopes)[RA_END_SLOTS]; /* of each check, by its member's end displacements */
 };
 
@@ -70,8 +70,8 @@ static inline size_t ra_batch_width(size_t first, size_t end) {
 }
 
 /* Those of each of the member's modes, in the batch that has the load case. */
-static inline ra_batch *ra_batch_forces(const ra_analysis *analysis, size_t load_case,
-                                        size_t member) {
+static inline ra_columns *ra_batch_forces(const ra_analysis *analysis, size_t load_case,
+                                          size_t member) {
     const ra_structure *structure = analysis->structure;
     size_t row = load_case / RA_BATCH * structure->member_count + member;
     return analysis->forces + row * ra_modes(structure);
@@ -80,19 +80,19 @@ static inline ra_batch *ra_batch_forces(const ra_analysis *analysis, size_t load
 /* Fills RA_MODES forces. */
 static inline void ra_forces_of(const ra_analysis *analysis, size_t load_case, size_t member,
                                 double *forces) {
-    const ra_batch *batches = ra_batch_forces(analysis, load_case, member);
+    const ra_columns *batches = ra_batch_forces(analysis, load_case, member);
     for (size_t k = 0; k < RA_MODES; k++) {
         forces[k] = k < ra_modes(analysis->structure) ? batches[k].at[load_case % RA_BATCH] : 0;
     }
 }
 
 /* For a batch of displacements: the sum of weights[k] times end displacement k of the member. */
-RA_INLINE ra_batch ra_weigh_ends(const ra_member *member, const double *weights,
-                                 const ra_batch *displacements) {
-    ra_batch sums = {{0}};
+RA_INLINE ra_columns ra_weigh_ends(const ra_member *member, const double *weights,
+                                   const ra_columns *displacements) {
+    ra_columns sums = {{0}};
     for (size_t a = 0; a < RA_END_SLOTS; a++) {
         if (weights[a] == 0) continue;
-        const ra_batch *end = &displacements[member->equation[a]];
+        const ra_columns *end = &displacements[member->equation[a]];
         for (size_t k = 0; k < RA_PAIRS; k++) sums.pair[k] += weights[a] * end->pair[k];
     }
     return sums;

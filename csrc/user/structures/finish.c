@@ -49,7 +49,7 @@ static bool check_size(ra_structure *structure) {
 static bool strains_under_load(ra_analysis *analysis) {
     const double least_strain_energy = 1e-18; /* a cantilever 30,000 times as long as deep */
     const ra_structure *structure = analysis->structure;
-    ra_batch *motion = analysis->displacement_slopes;
+    ra_columns *motion = analysis->displacement_slopes;
     for (size_t i = 0; i < structure->skyline.order; i++) motion[i].at[0] = sin((double)i + 1);
     ra_skyline_solve(&structure->skyline, analysis->factor, 1, motion);
     ra_skyline_solve(&structure->skyline, analysis->factor, 1, motion); /* twice as lopsided */

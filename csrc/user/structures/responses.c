@@ -115,7 +115,7 @@ static size_t table_size(const ra_structure *structure, ra_response response) {
     case RA_AXIAL_FORCES:
     case RA_STRESSES: return cases * structure->member_count;
     case RA_END_MOMENTS: return 2 * cases * structure->member_count;
-    case RA_CONSTRAINTS: return ra_structure_constraint_count(structure);
+    case RA_CONSTRAINT_VALUES: return ra_structure_constraint_count(structure);
     default: return 0;
     }
 }
@@ -134,7 +134,7 @@ size_t ra_analysis_read(const ra_analysis *analysis, ra_response response, doubl
         break;
     case RA_DISPLACEMENTS: read_displacements(analysis, values); break;
     case RA_REACTIONS: read_reactions(analysis, values); break;
-    case RA_CONSTRAINTS: ra_analysis_constraints(analysis, values); break;
+    case RA_CONSTRAINT_VALUES: ra_analysis_constraints(analysis, values); break;
     default: read_member_responses(analysis, response, values);
     }
     return size;

@@ -138,7 +138,7 @@ static void add_displacement_part(const ra_analysis *analysis, size_t load_case,
     size_t n = structure->variable_count, checks = ra_checks(structure);
     for (size_t e = 0; e < structure->member_count; e++) {
         for (size_t k = 0; k < checks; k++, row += n) {
-            ra_batch sums =
+            ra_columns sums =
                 ra_weigh_ends(&structure->members[e], analysis->check_slopes[e * checks + k],
                               analysis->displacement_slopes);
             for (size_t c = 0; c < width; c++) row[c] += sums.at[c];
@@ -157,7 +157,7 @@ static void differentiate(ra_analysis *analysis, size_t load_case, size_t first,
     const ra_structure *structure = analysis->structure;
     size_t n = structure->variable_count, order = structure->skyline.order;
     size_t width = ra_batch_width(first, n);
-    memset(analysis->displacement_slopes, 0, order * sizeof(ra_batch));
+    memset(analysis->displacement_slopes, 0, order * sizeof(ra_columns));
     for (size_t e = 0; e < structure->member_count; e++) {
         influence found[MAX_INFLUENCES];
         size_t count = find_influences(analysis, e, first, first + width, found);
@@ -168,7 +168,7 @@ static void differentiate(ra_analysis *analysis, size_t load_case, size_t first,
             add_direct_part(analysis, &loaded, &found[k], rows + e * ra_checks(structure) * n);
         }
     }
-    analysis->displacement_slopes[order] = (ra_batch){{0}}; /* the supports stay put */
+    analysis->displacement_slopes[order] = (ra_columns){{0}}; /* the supports stay put */
     ra_skyline_solve(&structure->skyline, analysis->factor, width, analysis->displacement_slopes);
     add_displacement_part(analysis, load_case, width, rows + first);
 }

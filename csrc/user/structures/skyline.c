@@ -74,7 +74,7 @@ size_t ra_skyline_factorise(const ra_skyline *skyline, double *entries) {
 
 /* `pairs` is a constant wherever these are inlined, so two rows of x stay in registers. */
 RA_INLINE void solve_forward(const ra_skyline *skyline, const double *factor, size_t pairs,
-                             ra_batch *x) {
+                             ra_columns *x) {
     for (size_t i = 0; i < skyline->order; i += 2) {
         const double *a = factor + skyline->origin[i], *b = factor + skyline->origin[i + 1];
         ra_pair upper[RA_PAIRS] = {{0}}, lower[RA_PAIRS] = {{0}};
@@ -92,7 +92,7 @@ RA_INLINE void solve_forward(const ra_skyline *skyline, const double *factor, si
 }
 
 RA_INLINE void solve_backward(const ra_skyline *skyline, const double *factor, size_t pairs,
-                              ra_batch *x) {
+                              ra_columns *x) {
     for (size_t i = 0; i < skyline->order; i++) {
         double inverse = factor[skyline->origin[i] + i];
         for (size_t k = 0; k < pairs; k++) x[i].pair[k] *= inverse;
@@ -112,12 +112,13 @@ RA_INLINE void solve_backward(const ra_skyline *skyline, const double *factor, s
     }
 }
 
-RA_INLINE void solve(const ra_skyline *skyline, const double *factor, size_t pairs, ra_batch *x) {
+RA_INLINE void solve(const ra_skyline *skyline, const double *factor, size_t pairs, ra_columns *x) {
     solve_forward(skyline, factor, pairs, x);
     solve_backward(skyline, factor, pairs, x);
 }
 
-void ra_skyline_solve(const ra_skyline *skyline, const double *factor, size_t width, ra_batch *x) {
+void ra_skyline_solve(const ra_skyline *skyline, const double *factor, size_t width,
+                      ra_columns *x) {
     switch ((width + 1) / 2) {
     case 1: solve(skyline, factor, 1, x); break;
     case 2: solve(skyline, factor, 2, x); break;

@@ -21,10 +21,10 @@ typedef double ra_pair __attribute__((vector_size(16), aligned(8), may_alias));
 enum { RA_PAIRS = 4, RA_BATCH = 2 * RA_PAIRS };
 
 /* One row of several right-hand sides. */
-typedef union ra_batch {
+typedef union ra_columns {
     double at[RA_BATCH];
     ra_pair pair[RA_PAIRS];
-} ra_batch;
+} ra_columns;
 
 /* Widens `first` to whole twos, and sets `origin` and `size`. */
 void ra_skyline_lay_out(ra_skyline *skyline);
@@ -34,6 +34,6 @@ void ra_skyline_lay_out(ra_skyline *skyline);
 size_t ra_skyline_factorise(const ra_skyline *skyline, double *entries);
 
 /* Solves in place for the first `width` right-hand sides, and perhaps one more. */
-void ra_skyline_solve(const ra_skyline *skyline, const double *factor, size_t width, ra_batch *x);
+void ra_skyline_solve(const ra_skyline *skyline, const double *factor, size_t width, ra_columns *x);
 
 #endif

@@ -113,7 +113,7 @@ class Analysis:
     @cached_property
     def constraints(self) -> Floats:
         """Every response / limit - 1, as in the model's problem."""
-        return self._read(lib.RA_CONSTRAINTS)
+        return self._read(lib.RA_CONSTRAINT_VALUES)
 
     @property
     def max_displacement(self) -> float:
