@@ -15,7 +15,11 @@ def simulation(x: np.ndarray) -> float:
 
 if __name__ == "__main__":
     with Client(
-        processes=False, threads_per_worker=8, dashboard_address=None, host="127.0.0.1"
+        processes=False,
+        protocol="tcp",
+        threads_per_worker=8,
+        dashboard_address=None,
+        host="127.0.0.1",
     ) as client:
         result = reanneal.minimize(simulation, [(-2, 3)] * 8, target=1e-6, workers=client, rng=1)
     print(result)

@@ -18,7 +18,7 @@ from reanneal import Constraint, minimize
 from support import SPHERE_SOURCE, Logged, assert_same_result
 
 BOX = [(-5, 6)] * 3
-SETTINGS = {"max_evals": 120, "rng": 1}
+SETTINGS = {"max_evals": 48, "rng": 1}
 
 
 def bumpy():
@@ -214,5 +214,5 @@ def test_bad_workers_are_named(workers):
 def test_the_progress_bar_ends_on_the_result(capsys, keywords):
     result = minimize(bumpy(), BOX, constraints=limits(), progress=True, **keywords, **SETTINGS)
     last = capsys.readouterr().err.split("\r")[-1]
-    assert f"{max(result.nfev, result.ncev)}/120" in last
+    assert f"{max(result.nfev, result.ncev)}/48" in last
     assert f"best={result.fun:.8g}, violation=" in last

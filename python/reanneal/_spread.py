@@ -28,8 +28,8 @@ def _perform_run(
 ) -> tuple[bytes, bool]:
     """The packed run, and whether it ends all the others.
 
-    A worker on the caller's machine sees the folder. It keeps its progress there, so that a crash
-    or Ctrl-C loses nothing, and stops when the folder goes.
+    A worker on the caller's machine sees the folder's parent. It keeps its progress in the folder,
+    so that a crash or Ctrl-C loses nothing, and stops when the folder goes.
     """
     solve = Solve(*shipment.contents)
     lib.ra_solver_set_only_run(solve.solver, index, min(seconds, deadline - time.time()))
@@ -40,7 +40,7 @@ def _perform_run(
             (folder / f"{index}.new").replace(folder / f"{index}.run")
         return not folder.exists()
 
-    if folder.exists():
+    if folder.parent.exists():
         solve.set_heartbeat(keep_progress)
     handle = solve.start()
     packed = _pack(handle) if lib.ra_result_x(handle) else b""
