@@ -86,17 +86,18 @@ bool ra_asa_init(ra_asa *asa, ra_run *run, const ra_asa_options *options, const 
         .temperatures = new_vector(run, n),
         .exit_code = RA_ASA_IMMEDIATE_EXIT,
         .tangents = new_vector(run, n),
-        .curvature = options->curvature_0 < 1 ? RA_NEW(arena, double, n *n) : NULL,
+        .curvature =
+            options->curvature_0 < 1 ? RA_NEW(arena, double, n * n) : NULL,
         .sample.bias_generated = new_vector(run, n),
         .plan = new_plan(run, n),
         .cost_plan.next = RA_ASA_COST_PLAN,
-        .redraws = {RA_NEW(arena, size_t, n), new_vector(run, n), new_vector(run, n),
-                    new_vector(run, n)},
-        .trials = {batch, batch, RA_NEW(arena, size_t, batch), RA_NEW(arena, double, batch *n),
+        .redraws = {RA_NEW(arena, size_t, n), new_vector(run, n),
+                    new_vector(run, n), new_vector(run, n)},
+        .trials = {batch, batch, RA_NEW(arena, size_t, batch), RA_NEW(arena, double, batch * n),
                    RA_NEW(arena, ra_value, batch)},
         .probe_steps = new_vector(run, n),
         .probe_costs = new_vector(run, n),
-        .probe_points = RA_NEW(arena, double, RA_ASA_PROBE_BATCH *n),
+        .probe_points = RA_NEW(arena, double, RA_ASA_PROBE_BATCH * n),
     };
     return !arena->failed;
 }

@@ -45,7 +45,7 @@ static bool init(ra_fsa *fsa, ra_run *run) {
                     .best.x = RA_NEW(arena, double, n),
                     .steps = RA_NEW(arena, double, n),
                     .direction = RA_NEW(arena, double, n),
-                    .bearings = RA_NEW(arena, double, explorers *n),
+                    .bearings = RA_NEW(arena, double, explorers * n),
                     .changes = RA_NEW(arena, double, explorers),
                     .trials = RA_NEW(arena, double, ra_max_size(explorers, 2) * n),
                     .batch = batch,

@@ -6,8 +6,8 @@ enum { INTERVALS = 4 };
 ra_fsa_diverse ra_fsa_diverse_new(ra_run *run, const ra_fsa_options *options) {
     size_t n = run->box.n, size = (size_t)options->diverse_points;
     ra_arena *arena = &run->arena;
-    ra_fsa_diverse set = {.points = RA_NEW(arena, double, size *n),
-                          .units = RA_NEW(arena, double, size *n),
+    ra_fsa_diverse set = {.points = RA_NEW(arena, double, size * n),
+                          .units = RA_NEW(arena, double, size * n),
                           .pairs = RA_NEW(arena, ra_fsa_pair, size),
                           .reach = RA_NEW(arena, double, n)};
     for (size_t i = 0; set.reach && i < n; i++) {

@@ -74,12 +74,13 @@ static void allocate(ra_mpisa *mpisa) {
     double **by_variable[] = {&mpisa->step, &mpisa->direction, &mpisa->correction, &mpisa->metric,
                               &mpisa->origin};
     double **by_row[] = {&mpisa->residuals, &mpisa->change, &mpisa->weights, &mpisa->lengths};
-    for (size_t k = 0; k < RA_COUNT(by_variable); k++) *by_variable[k] = RA_NEW(arena, double, n);
+    for (size_t k = 0; k < RA_COUNT(by_variable); k++)
+        *by_variable[k] = RA_NEW(arena, double, n);
     for (size_t k = 0; k < RA_COUNT(by_row); k++)
         *by_row[k] = RA_NEW(arena, double, mpisa->model.rows);
 
     mpisa->pool = RA_NEW(arena, ra_mpisa_direction, mpisa->pool_size);
-    double *steps = RA_NEW(arena, double, mpisa->pool_size *n);
+    double *steps = RA_NEW(arena, double, mpisa->pool_size * n);
     for (size_t q = 0; !arena->failed && q < mpisa->pool_size; q++)
         mpisa->pool[q].step = steps + q * n;
 }

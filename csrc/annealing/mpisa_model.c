@@ -9,8 +9,8 @@
 #define FAR_AWAY 1e100
 
 ra_design ra_design_new(ra_run *run) {
-    return (ra_design){RA_NEW(&run->arena, double, run->box.n), RA_NEW(&run->arena, double, run->m),
-                       RA_INVALID};
+    return (ra_design){RA_NEW(&run->arena, double, run->box.n),
+                       RA_NEW(&run->arena, double, run->m), RA_INVALID};
 }
 
 void ra_model_init(ra_linear_model *model, ra_run *run) {
@@ -23,9 +23,9 @@ void ra_model_init(ra_linear_model *model, ra_run *run) {
         .low = RA_NEW(arena, double, n),
         .high = RA_NEW(arena, double, n),
         .values = RA_NEW(arena, double, rows),
-        .columns = RA_NEW(arena, double, n *rows),
+        .columns = RA_NEW(arena, double, n * rows),
         .rows = rows,
-        .all_columns = RA_NEW(arena, double, n *rows),
+        .all_columns = RA_NEW(arena, double, n * rows),
         .all_values = RA_NEW(arena, double, rows),
         .scales = RA_NEW(arena, double, rows),
         .highest = RA_NEW(arena, double, rows),

@@ -191,7 +191,7 @@ void ra_sa_search(ra_run *run, void (*anneal)(ra_sa *sa)) {
                                                                   : (size_t)options->chain_length,
         .current.x = RA_NEW(&run->arena, double, n),
         .trial.x = RA_NEW(&run->arena, double, n),
-        .ahead = {batch, batch, RA_NEW(&run->arena, double, batch *n),
+        .ahead = {batch, batch, RA_NEW(&run->arena, double, batch * n),
                   RA_NEW(&run->arena, ra_value, batch)},
     };
     if (!ra_running(run)) return;

@@ -146,7 +146,8 @@ static void anneal(ra_classic *call, ra_run *run, ra_failure *failure) {
  * the caller's. */
 static ra_problem *boundless_problem(ra_classic *call) {
     ra_arena arena = {0};
-    double *lower = RA_NEW(&arena, double, call->n), *upper = RA_NEW(&arena, double, call->n);
+    double *lower = RA_NEW(&arena, double, call->n),
+           *upper = RA_NEW(&arena, double, call->n);
     ra_problem *problem = NULL;
     if (!arena.failed) {
         ra_fill(call->n, -DBL_MAX / 2, lower);

@@ -18,7 +18,7 @@ void ra_sample_init(ra_sample *sample, ra_run *run, ra_sampling sampling, double
     *sample = (ra_sample){.run = run,
                           .tree = ra_kd_new(n, arena),
                           .spacing = spacing,
-                          .batch = RA_NEW(arena, double, batch *n),
+                          .batch = RA_NEW(arena, double, batch * n),
                           .batch_values = RA_NEW(arena, ra_value, batch)};
     if (sampling == RA_UNIFORM) return;
     sample->halton = ra_halton_new(n, sampling == RA_HALTON ? NULL : &run->random, arena);

@@ -24,23 +24,15 @@
     ROW(ra_crs5_method)                                                                            \
     ROW(ra_cmaes_method)
 
-#define DECLARE(method) extern const ra_method method __attribute__((weak));
+#define DECLARE(method) extern const ra_method method;
 #define ADDRESS(method) &(method),
 METHODS(DECLARE)
 static const ra_method *const methods[] = {METHODS(ADDRESS)};
 
-/* A method that is not linked in has a null address. */
-static const ra_method *method_at(size_t index) {
-    for (size_t k = 0; k < RA_COUNT(methods); k++) {
-        if (methods[k] && index-- == 0) return methods[k];
-    }
-    return NULL;
-}
-
 const ra_method *ra_method_find(const char *name) {
-    if (!name) return method_at(0);
-    for (size_t k = 0; method_at(k); k++) {
-        const ra_method *method = method_at(k);
+    if (!name) return methods[0];
+    for (size_t k = 0; k < RA_COUNT(methods); k++) {
+        const ra_method *method = methods[k];
         if (strcmp(method->name, name) == 0) return method;
         if (method->alias && strcmp(method->alias, name) == 0) return method;
     }
@@ -50,17 +42,17 @@ const ra_method *ra_method_find(const char *name) {
 bool ra_method_refuse_name(const char *name, ra_failure *failure) {
     ra_suggestion suggestion = {.misspelt = name};
     char known[RA_MESSAGE_SIZE] = "";
-    for (size_t k = 0; method_at(k); k++) {
-        ra_suggest(&suggestion, method_at(k)->name);
+    for (size_t k = 0; k < RA_COUNT(methods); k++) {
+        ra_suggest(&suggestion, methods[k]->name);
         if (k > 0) strncat(known, ", ", sizeof known - strlen(known) - 1);
-        strncat(known, method_at(k)->name, sizeof known - strlen(known) - 1);
+        strncat(known, methods[k]->name, sizeof known - strlen(known) - 1);
     }
     return RA_REFUSE(failure, "method '%.80s' is unknown.%s The methods are %s.", name,
                      suggestion.question, known);
 }
 
 const char *ra_method_name(size_t index) {
-    return method_at(index) ? method_at(index)->name : NULL;
+    return index < RA_COUNT(methods) ? methods[index]->name : NULL;
 }
 
 const char *ra_method_summary(const char *method) {

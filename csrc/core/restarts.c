@@ -59,7 +59,8 @@ static void take_runs(void *shared) {
 void ra_perform_runs(ra_session *session, ra_result *total) {
     ra_arena arena = {0};
     size_t count = ra_solver_run_count(session->solver);
-    schedule runs = {session, total, RA_NEW(&arena, ra_result *, count), count, 0, 0};
+    schedule runs = {session, total, RA_NEW(&arena, ra_result *, count),
+                     count,   0,     0};
     if (arena.failed) {
         ra_fail_memory(&total->summary.failure);
     } else if (session->concurrent_runs == 1) {

@@ -19,24 +19,26 @@ void ra_end_allowance(ra_run *run, size_t outer_limit) {
     run->halted = run->ended || ra_spent(run) >= run->limit;
 }
 
-void ra_finish(ra_run *run, ra_status status, const char *format, ...) {
-    if (!ra_running(run)) return;
+static void set_status(ra_run *run, ra_status status, const char *format, va_list arguments) {
     ra_summary *summary = &run->result->summary;
     summary->status = status;
+    vsnprintf(summary->message, sizeof summary->message, format, arguments);
+}
+
+void ra_finish(ra_run *run, ra_status status, const char *format, ...) {
+    if (!ra_running(run)) return;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(summary->message, sizeof summary->message, format, arguments);
+    set_status(run, status, format, arguments);
     va_end(arguments);
 }
 
 void ra_end(ra_run *run, ra_status status, const char *format, ...) {
     if (run->ended) return;
     run->ended = run->halted = true;
-    ra_summary *summary = &run->result->summary;
-    summary->status = status;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(summary->message, sizeof summary->message, format, arguments);
+    set_status(run, status, format, arguments);
     va_end(arguments);
 }
 

@@ -46,12 +46,13 @@ ra_differences *ra_differences_new(ra_run *run) {
     size_t block = ra_min_size(ra_min_size(n, MAX_BLOCK), 1 + MAX_BLOCK_NUMBERS / (n + run->m));
     ra_differences *differences = RA_NEW(&run->arena, ra_differences, 1);
     if (!differences) return NULL;
-    *differences = (ra_differences){.run = run,
-                                    .block = block,
-                                    .pending = RA_NEW(&run->arena, variable, block),
-                                    .points = RA_NEW(&run->arena, double, n *block),
-                                    .g = RA_NEW(&run->arena, double, run->m *block),
-                                    .values = RA_NEW(&run->arena, ra_value, block)};
+    *differences =
+        (ra_differences){.run = run,
+                         .block = block,
+                         .pending = RA_NEW(&run->arena, variable, block),
+                         .points = RA_NEW(&run->arena, double, n * block),
+                         .g = RA_NEW(&run->arena, double, run->m * block),
+                         .values = RA_NEW(&run->arena, ra_value, block)};
     return run->arena.failed ? NULL : differences;
 }
 

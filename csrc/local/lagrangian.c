@@ -82,7 +82,7 @@ ra_lagrangian *ra_lagrangian_new(ra_run *run, size_t memory) {
         .inner = ra_quasi_newton_new(run, memory, (ra_merit){merit, merit_slopes, search}),
         .point = RA_NEW(arena, double, n),
         .g = RA_NEW(arena, double, m),
-        .jacobian = RA_NEW(arena, double, m *n),
+        .jacobian = RA_NEW(arena, double, m * n),
         .gradient = RA_NEW(arena, double, n),
         .weights = RA_NEW(arena, double, m),
         .multipliers = RA_NEW(arena, double, m),

@@ -13,8 +13,8 @@ ra_qn_dense *ra_qn_dense_new(ra_run *run) {
     ra_qn_dense *model = RA_NEW(&run->arena, ra_qn_dense, 1);
     if (!model) return NULL;
     *model = (ra_qn_dense){.order = RA_NEW(&run->arena, size_t, n),
-                           .columns = RA_NEW(&run->arena, double, n *n),
-                           .basis = RA_NEW(&run->arena, double, n *n),
+                           .columns = RA_NEW(&run->arena, double, n * n),
+                           .basis = RA_NEW(&run->arena, double, n * n),
                            .work = RA_NEW(&run->arena, double, n),
                            .other_work = RA_NEW(&run->arena, double, n)};
     return model;

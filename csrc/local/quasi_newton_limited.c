@@ -24,7 +24,8 @@ ra_qn_limited *ra_qn_limited_new(ra_run *run, size_t memory) {
         pairs[k].step = RA_NEW(&run->arena, double, n);
         pairs[k].change = RA_NEW(&run->arena, double, n);
     }
-    *model = (ra_qn_limited){memory, .pairs = pairs, .held = RA_NEW(&run->arena, size_t, n)};
+    *model = (ra_qn_limited){memory, .pairs = pairs,
+                             .held = RA_NEW(&run->arena, size_t, n)};
     return model;
 }
 

@@ -17,7 +17,8 @@ enum { LEAST_WIDE_VARIABLES = 32 };
 static ra_sqp_point new_point(ra_run *run, ra_sqp_goal goal, size_t rows) {
     ra_sqp_point point = {.x = RA_NEW(&run->arena, double, run->box.n),
                           .g = RA_NEW(&run->arena, double, run->m)};
-    point.rows = goal == RA_SQP_LEAST_VIOLATION ? RA_NEW(&run->arena, double, rows) : point.g;
+    point.rows = goal == RA_SQP_LEAST_VIOLATION ? RA_NEW(&run->arena, double, rows)
+                                                : point.g;
     return point;
 }
 

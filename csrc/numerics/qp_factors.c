@@ -13,7 +13,7 @@ ra_qp_factors ra_qp_factors_new(ra_arena *arena, const ra_qp_kernels *kernels, s
                            .n = n,
                            .stride = stride,
                            .basis = ra_rows_new(arena, n, stride),
-                           .triangle = RA_NEW(arena, double, stride *n),
+                           .triangle = RA_NEW(arena, double, stride * n),
                            .spare = ra_rows_new(arena, 1, stride)};
 }
 

@@ -145,7 +145,7 @@ static void note_new_best(portfolio *self, account *mover, ra_value old_best) {
     mover->finds += is_find;
 
     /* The first turn has only an arbitrary point to beat. */
-    if (run->result->summary.counts.iterations == 0) return;
+    if (ra_iterations(run) == 0) return;
     double gain = ra_rise(best, old_best);
     if (isfinite(mover->gain + gain)) mover->gain += gain;
     if (is_find) mover->favoured_until = mover->spent + FAVOUR_SPELL_PER_VARIABLE * run->box.n;

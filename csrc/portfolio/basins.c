@@ -23,7 +23,7 @@ void ra_basins_init(ra_basins *basins, ra_run *run) {
     *basins = (ra_basins){.run = run,
                           .local = ra_local_new(run),
                           .from = RA_NEW(&run->arena, double, n),
-                          .ends = RA_NEW(&run->arena, double, capacity *n),
+                          .ends = RA_NEW(&run->arena, double, capacity * n),
                           .values = RA_NEW(&run->arena, ra_value, capacity),
                           .capacity = capacity,
                           .leader = RA_NEW(&run->arena, double, n),

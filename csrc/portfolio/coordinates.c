@@ -48,12 +48,12 @@ static void *create(ra_basins *basins) {
                           .moves = moves,
                           .nearby = 1,
                           .polish_due = SIZE_MAX,
-                          .phases = RA_NEW(arena, double, KINDS *n),
+                          .phases = RA_NEW(arena, double, KINDS * n),
                           .cold = RA_NEW(arena, double, n),
                           .x = RA_NEW(arena, double, n),
                           .merged = RA_NEW(arena, double, n),
                           .merged_values = RA_NEW(arena, ra_value, n),
-                          .points = RA_NEW(arena, double, moves *n)};
+                          .points = RA_NEW(arena, double, moves * n)};
     if (arena->failed) return NULL;
     ra_uniforms(&run->random, KINDS * n, self->phases);
     ra_fill(n, HIGHEST_COLD_TEMPERATURE, self->cold);

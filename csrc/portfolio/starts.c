@@ -45,7 +45,7 @@ static void *create(ra_basins *basins) {
                      .start_is_due = run->start_is_given || run->m,
                      .centroid_due = 2,
                      .capacity = capacity,
-                     .points = RA_NEW(arena, double, capacity *n),
+                     .points = RA_NEW(arena, double, capacity * n),
                      .values = RA_NEW(arena, ra_value, nodes),
                      .tested = RA_NEW(arena, bool, capacity),
                      .order = RA_NEW(arena, size_t, nodes),

@@ -60,7 +60,8 @@ static void keep_integers_moving(ra_cmaes *cmaes) {
 /* ---- Beginning ------------------------------------------------------------------------------- */
 
 void ra_cmaes_init(ra_cmaes *cmaes, ra_run *run, bool diagonal) {
-    *cmaes = (ra_cmaes){.run = run, .best = RA_NEW(&run->arena, double, run->box.n)};
+    *cmaes =
+        (ra_cmaes){.run = run, .best = RA_NEW(&run->arena, double, run->box.n)};
     ra_cmaes_model_init(&cmaes->model, run->box.n, diagonal, &run->arena);
 }
 

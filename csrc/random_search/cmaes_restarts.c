@@ -51,7 +51,7 @@ static size_t descents_wanted(const ra_run *run) {
 static void descend(ra_cmaes *cmaes) {
     ra_run *run = cmaes->run;
     /* A user's start may be a narrow minimum, which is no reason to give up the first descent. */
-    ra_value rival = run->result->summary.counts.iterations ? ra_best(run, NULL) : RA_INVALID;
+    ra_value rival = ra_iterations(run) ? ra_best(run, NULL) : RA_INVALID;
     for (bool going = true; going && ra_running(run);) {
         going = ra_cmaes_step(cmaes, rival);
         ra_count_iteration(run);

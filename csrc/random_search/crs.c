@@ -36,9 +36,9 @@ static bool init(ra_crs *crs, ra_run *run) {
         .simplex = RA_NEW(arena, uint32_t, size),
         .centroid = RA_NEW(arena, double, width),
         .batch = batch,
-        .trials = RA_NEW(arena, double, room *width),
-        .secondaries = RA_NEW(arena, double, batch *width),
-        .x = RA_NEW(arena, double, room *n),
+        .trials = RA_NEW(arena, double, room * width),
+        .secondaries = RA_NEW(arena, double, batch * width),
+        .x = RA_NEW(arena, double, room * n),
         .values = RA_NEW(arena, ra_value, room),
     };
     return ra_running(run);

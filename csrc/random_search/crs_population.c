@@ -9,7 +9,7 @@ ra_crs_population ra_crs_population_new(ra_run *run, size_t capacity) {
         .n = n,
         .width = width,
         .capacity = capacity,
-        .rows = RA_NEW(&run->arena, double, capacity *width),
+        .rows = RA_NEW(&run->arena, double, capacity * width),
         .slots = RA_NEW(&run->arena, uint32_t, capacity),
         .values = RA_NEW(&run->arena, ra_value, capacity),
         .deck = RA_NEW(&run->arena, uint32_t, capacity),

@@ -16,7 +16,7 @@ static size_t default_max_evals(size_t n) { return ra_min_size(1000 * (n + 1), 1
 static void search(ra_run *run) {
     const random_options *settings = run->options;
     size_t n = run->box.n, batch = (size_t)settings->batch;
-    double *points = RA_NEW(&run->arena, double, batch *n);
+    double *points = RA_NEW(&run->arena, double, batch * n);
     ra_value *values = RA_NEW(&run->arena, ra_value, batch);
     while (ra_running(run)) {
         for (size_t k = 0; k < batch; k++) ra_box_sample(&run->box, &run->random, points + k * n);

@@ -12,7 +12,7 @@ static const ra_test_problem *const families[] = {
 
 const ra_test_problem *ra_test_problem_at(size_t index) {
     for (size_t k = 0; k < sizeof families / sizeof families[0]; k++) {
-        for (const ra_test_problem *test = families[k]; test && test->name; test++) {
+        for (const ra_test_problem *test = families[k]; test->name; test++) {
             if (index-- == 0) return test;
         }
     }

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from math import ceil, inf
 from pathlib import Path
@@ -31,7 +32,9 @@ def _perform_run(
     A worker on the caller's machine sees the folder's parent. It keeps its progress in the folder,
     so that a crash or Ctrl-C loses nothing, and stops when the folder goes.
     """
-    solve = Solve(*shipment.contents)
+    task, settings = map(copy, shipment.contents)
+    task.groups = [copy(group) for group in task.groups]  # other threads are learning their sizes
+    solve = Solve(task, settings)
     lib.ra_solver_set_only_run(solve.solver, index, min(seconds, deadline - time.time()))
 
     def keep_progress(record: Any) -> bool:
