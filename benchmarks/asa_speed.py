@@ -107,15 +107,24 @@ def against_pygmo() -> Iterator[list[object]]:
 
     def theirs(n: int) -> int:
         population = pygmo.population(pygmo.rosenbrock(n), 1, seed=1)
-        annealing = pygmo.simulated_annealing(n_T_adj=20_000 // n, bin_size=10, seed=1)
+        annealing = pygmo.simulated_annealing(n_T_adj=10_000 // n, bin_size=10, seed=1)
         return pygmo.algorithm(annealing).evolve(population).problem.get_fevals()
 
-    def ours(n: int) -> int:
-        return run_asa(rosenbrock, n, 200_000, sequential_parameters=0).nfev
+    def ours(n: int, **options: Any) -> int:
+        return run_asa(rosenbrock, n, 100_000, sequential_parameters=0, **options).nfev
 
     for n in (4, 30, 200):
-        times = seconds_per_unit({"ours": partial(ours, n), "pygmo": partial(theirs, n)})
-        yield [n, times["ours"] * 1e9, times["pygmo"] * 1e9, times["pygmo"] / times["ours"]]
+        jobs = {
+            "pygmo": partial(theirs, n),
+            "ours": partial(ours, n),
+            "plain": partial(ours, n, reanneal_parameters=False),
+        }
+        times = seconds_per_unit(jobs, rounds=25)
+        yield [
+            n,
+            round(times["pygmo"] * 1e9),
+            *(times[k] / times["pygmo"] for k in ("ours", "plain")),
+        ]
 
 
 def python_overhead(n: int = 4, evaluations: int = 20_000) -> Iterator[list[object]]:
@@ -199,8 +208,8 @@ if __name__ == "__main__":
         against_plain_loop(),
     )
     print_table(
-        "Sequential mode on Rosenbrock, per evaluation",
-        ["n", "reanneal, ns", "pygmo, ns", "pygmo / reanneal"],
+        "Time per evaluation of sequential mode on Rosenbrock, as a share of pygmo's",
+        ["n", "pygmo, ns", "reanneal", "without reanneal_parameters"],
         against_pygmo(),
     )
     print_table(
