@@ -23,7 +23,11 @@ from reanneal.problems import BuiltinProblem
 Floats = NDArray[np.float64]
 
 BUDGET = 20_000
-CONSTRAINED = [name for name in problems.names() if problems.get(name).constraints]
+CONSTRAINED = [
+    *(f"mceachin{k:02}" for k in range(1, 21)),
+    *(f"g{k:02}" for k in range(1, 14)),
+    *("welded_beam", "pressure_vessel", "spring"),
+]
 
 
 def goal(problem: BuiltinProblem) -> float:
@@ -69,7 +73,8 @@ def multistart_slsqp(problem: BuiltinProblem, seed: int) -> float:
     """Distinct points that it evaluates before one is feasible to 1e-6 and reaches the goal."""
     from scipy import optimize
 
-    (constraint,) = problem.constraints
+    # One of the problems has bounds only.
+    (constraint,) = problem.constraints or [reanneal.Constraint(lambda x: np.empty(0), np.empty(0))]
     is_equality = np.asarray(constraint.lower) == 0
     seen: dict[bytes, tuple[float, Floats]] = {}
 
@@ -77,7 +82,7 @@ def multistart_slsqp(problem: BuiltinProblem, seed: int) -> float:
         x = np.clip(x, *problem.bounds.T)
         if x.tobytes() not in seen:
             cost, values = seen[x.tobytes()] = problem.fun(x), constraint.fun(x)
-            violation = np.where(is_equality, abs(values), values).max()
+            violation = np.where(is_equality, abs(values), values).max(initial=0)
             if len(seen) > BUDGET or (cost <= goal(problem) and violation <= 1e-6):
                 raise Finished
         return seen[x.tobytes()]
