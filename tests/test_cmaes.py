@@ -20,8 +20,7 @@ def ellipsoid(n, rotated):
 
 
 @pytest.mark.parametrize("rotated", [False, True])
-def test_the_full_form_learns_any_ellipsoid_at_the_pace_of_active_updates(rotated):
-    # Without negative weights it takes about 6,000 evaluations.
+def test_the_full_form_learns_any_ellipsoid_quickly(rotated):
     result = cmaes(ellipsoid(10, rotated), [(-5, 5)] * 10, target=1e-8, max_evals=5000, rng=1)
     assert result.status == "target"
 
