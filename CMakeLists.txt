@@ -4,7 +4,7 @@ file(STRINGS pyproject.toml version_line REGEX "^version = ")
 string(REGEX MATCH "[0-9.]+" version "${version_line}")
 project(reanneal VERSION ${version} LANGUAGES C)
 
-option(REANNEAL_PYTHON "Build the Python extension, and install in a wheel's layout" ${SKBUILD})
+option(REANNEAL_PYTHON "Build the Python extension, and install in a wheel's layout" OFF)
 option(REANNEAL_TESTS "Build the C tests" OFF)
 option(REANNEAL_WERROR "Make warnings errors" OFF)
 set(REANNEAL_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")

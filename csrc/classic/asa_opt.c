@@ -167,7 +167,7 @@ static bool read_row(reader *in) {
                                           "the initial value", "the type"};
     ra_asa_opt *file = &in->file;
     size_t line = in->words.line;
-    double row[RA_COUNT(columns)];
+    double row[RA_COUNT(columns)] = {0};
     for (size_t k = 0; k < RA_COUNT(columns); k++) {
         if (in->words.line != line) return FAULT(in, line, "the row lacks %s.", columns[k]);
         if (!take_number(in, columns[k], &row[k])) return false;
@@ -216,7 +216,7 @@ static bool read_dimension(reader *in) {
     if (ra_word_begins(in->words.word, "___")) ra_words_next(&in->words);
     ra_words_next(&in->words); /* the label */
     size_t line = in->words.line;
-    double dimension;
+    double dimension = 0;
     if (!take_number(in, "number_parameters", &dimension)) return false;
     if (dimension < 1 || dimension > RA_MAX_VARIABLES || dimension != floor(dimension)) {
         return FAULT(in, line, "number_parameters is %g; give a whole number from 1 to %d.",
@@ -271,7 +271,7 @@ static bool read_quenching(reader *in) {
     if (!enter_section(in, "Param#:User_Quench")) return true;
     while (at_number(in)) {
         size_t line = in->words.line;
-        double index, factor;
+        double index = 0, factor = 0;
         if (!take_number(in, "the index", &index)) return false;
         if (in->words.line != line) return FAULT(in, line, "the row lacks %s.", "the factor");
         if (!take_number(in, "the quenching factor", &factor) ||

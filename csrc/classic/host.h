@@ -30,7 +30,7 @@ static inline bool ra_classic_has(const ra_classic *call, unsigned long flag) {
 }
 
 /* settings.c. Brings the annealer's options and box into line with the caller's. */
-void ra_classic_refresh(void *call);
+void ra_classic_refresh(void *data);
 bool ra_classic_check(ra_classic *call, ra_failure *failure);
 
 /* asa_out.c. All but the first do nothing if there is no file. */

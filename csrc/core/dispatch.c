@@ -162,12 +162,13 @@ static ra_parts use_first_constraints(ra_run *run, ra_parts parts) {
     const ra_solver *solver = run->session->solver;
     ra_chunk *chunk = &run->evaluator->chunk;
     if (chunk->first_serial > 0 || run->index != solver->first_run || !solver->first_constraints ||
-        !(parts & RA_CONSTRAINTS) || has(chunk, 0, RA_CONSTRAINTS)) {
+        parts == RA_COST || has(chunk, 0, RA_CONSTRAINTS)) {
         return parts;
     }
     keep_nonlinear_values(chunk, run->evaluator->problem, 0, solver->first_constraints);
-    if (parts == RA_CONSTRAINTS && run->session->journal) ra_journal_note_point(run, 0);
-    return parts == RA_BOTH ? RA_COST : parts;
+    if (parts == RA_BOTH) return RA_COST;
+    if (run->session->journal) ra_journal_note_point(run, 0);
+    return RA_CONSTRAINTS;
 }
 
 void ra_dispatch(ra_run *run, ra_parts parts, size_t count) {

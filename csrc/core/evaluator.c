@@ -136,7 +136,7 @@ static void fill_chunk(ra_run *run, ra_parts parts) {
                                           : judge(run, NAN, chunk->violations[k]);
         if (needs_other_half(run, value, parts & RA_COST)) evaluator->wanted[count++] = k;
     }
-    if (count) ra_dispatch(run, RA_BOTH ^ first, count);
+    if (count) ra_dispatch(run, first == RA_COST ? RA_CONSTRAINTS : RA_COST, count);
 }
 
 static void standard_values(const ra_run *run, size_t k, double *g) {
