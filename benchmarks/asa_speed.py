@@ -90,10 +90,10 @@ def against_plain_loop() -> Iterator[list[object]]:
         del os.environ["REANNEAL_ISA"]
         return result.details.generated
 
-    for n, states in [(4, 200_000), (30, 50_000), (200, 10_000), (1000, 5000)]:
+    for n, states in [(4, 100_000), (30, 30_000), (200, 5000), (1000, 2000)]:
         jobs = {path: partial(ours, n, states, path) for path in paths}
         jobs["reannealing"] = partial(ours, n, states, paths[-1], True)
-        times = seconds_per_unit({"loop": partial(loop, n, states), **jobs})
+        times = seconds_per_unit({"loop": partial(loop, n, states), **jobs}, rounds=21)
         names = ["avx512", "avx2", "portable", "reannealing"]
         yield [
             n,
