@@ -50,7 +50,8 @@ def on_two_cores() -> Iterator[list[object]]:
             partial(solve, compiled("rastrigin"), method="crs2", restarts=7, max_evals=2_000_000),
             7,
         ),
-        "`auto`, 600 calls of a Python cost of 10 ms": (partial(solve, busy, max_evals=600), 2),
+        "`auto`, 500 calls of a Python cost of 10 ms": (partial(solve, busy, max_evals=500), 2),
+        "`auto`, 4,000 of them": (partial(solve, busy, max_evals=4000), 1),
     }
     for name, (job, rounds) in jobs.items():
         times = []

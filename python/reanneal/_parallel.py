@@ -16,7 +16,7 @@ from ._spread import spread_runs
 from ._task import Answers, Task
 
 # Quick evaluations travel in groups that take about this long, to outweigh the journey.
-_GROUP_SECONDS = 0.005
+_GROUP_SECONDS = 0.1
 
 
 def _evaluate(shipment: Shipment, points: Floats, *wants: bool) -> tuple[Answers, float]:
