@@ -39,7 +39,8 @@ class Distributor:
             return share
         if self._journalled and self._seconds_per_point > 1e-4:
             return 1  # each is written as soon as it is done
-        return max(1, min(share, int(_GROUP_SECONDS / max(self._seconds_per_point, 1e-9))))
+        groups_each = ceil(min(share, share * self._seconds_per_point / _GROUP_SECONDS))
+        return ceil(share / max(groups_each, 1))
 
     def __call__(self, handle: Any) -> None:
         batch = Batch(handle, self._task)
