@@ -57,6 +57,8 @@ macro(add_kernels name lanes)
   target_link_libraries(reanneal_${name} PRIVATE reanneal_settings)
   target_compile_definitions(reanneal_${name} PRIVATE RA_LANES=${lanes})
   target_compile_options(reanneal_${name} PRIVATE ${ARGN})
+  # Link-time optimisation would apply these instructions to the whole link.
+  set_target_properties(reanneal_${name} PROPERTIES INTERPROCEDURAL_OPTIMIZATION_RELEASE OFF)
   list(APPEND objects $<TARGET_OBJECTS:reanneal_${name}>)
 endmacro()
 

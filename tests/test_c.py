@@ -26,7 +26,10 @@ def build(source, folder, *settings):
 
 
 def test_plain_cmake_builds_passes_the_c_tests_and_installs(tmp_path):
-    build(ROOT, tmp_path / "build", "-DREANNEAL_TESTS=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_Python=ON")
+    # Link-time optimisation would compile the library again for each test program.
+    settings = ["REANNEAL_TESTS=ON", "CMAKE_INTERPROCEDURAL_OPTIMIZATION=OFF"]
+    settings.append("CMAKE_DISABLE_FIND_PACKAGE_Python=ON")
+    build(ROOT, tmp_path / "build", *(f"-D{setting}" for setting in settings))
     run("ctest", "--test-dir", tmp_path / "build", "--output-on-failure", "--no-tests=error")
     run("cmake", "--install", tmp_path / "build", "--prefix", tmp_path / "prefix")
     build(ROOT / "examples/c", tmp_path / "user", f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}")
