@@ -1,4 +1,5 @@
-/* The classic interface of Ingber's ASA, on reanneal's annealer. docs/classic.md is its manual.
+/* The classic interface of Ingber's ASA, on reanneal's annealer. docs/jobs/from-asa.md is its
+ * manual.
  *
  * Copy this file and asa.c over ASA's own. They then find the program's header, beside them or on
  * the include path, with its switches and its USER_DEFINES. A program that has none gets ours.

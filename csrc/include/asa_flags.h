@@ -5,16 +5,16 @@
 #include "asa_library.h"
 
 #if ASA_PARALLEL
-#error "reanneal does not support ASA_PARALLEL; see docs/classic.md"
+#error "reanneal does not support ASA_PARALLEL; see docs/jobs/from-asa.md"
 #endif
 #if ASA_PIPE
-#error "reanneal does not support ASA_PIPE; see docs/classic.md"
+#error "reanneal does not support ASA_PIPE; see docs/jobs/from-asa.md"
 #endif
 #if ASA_PIPE_FILE
-#error "reanneal does not support ASA_PIPE_FILE; see docs/classic.md"
+#error "reanneal does not support ASA_PIPE_FILE; see docs/jobs/from-asa.md"
 #endif
 #if FDLIBM_POW || FDLIBM_LOG || FDLIBM_EXP
-#error "reanneal does not support FDLIBM_POW, FDLIBM_LOG or FDLIBM_EXP; see docs/classic.md"
+#error "reanneal does not support FDLIBM_POW, FDLIBM_LOG or FDLIBM_EXP; see docs/jobs/from-asa.md"
 #endif
 
 /* ASA's defaults, which a program's own header may leave out. */

@@ -91,7 +91,7 @@ def standard_conditions() -> dict[str, Any]:
         "maximum_reanneal_index": 50000,
         "delta_x": 1e-3,
         "curvature_0": 0,
-        # These make the method behave as his release of ASA did; see docs/mceachin.md.
+        # These make the method behave as his release of ASA did; see docs/methods/mceachin.md.
         "param_temp_test": False,
         "limit_generated": 0,
         "generated_frequency_modulus": 0,

@@ -1,7 +1,7 @@
 /* Adaptive Simulated Annealing (Ingber 1994, the ASA manual, sections 4, 7 and 8), with the cost
  * reannealing and the periodic tests of ASA's later releases.
  *
- * Departures (docs/asa.md has the lesser ones too):
+ * Departures (docs/methods/asa.md has the lesser ones too):
  * - An invalid probe does not end the run, and an invalid start is not kept as the first state.
  * - A rejected sequential move is undone, so each candidate differs from x in one variable.
  * - Units do not matter: slopes are weighed by each range, unless reanneal_by_range is off, and the

@@ -6,7 +6,7 @@
  *   sequential linear programme, which the paper does not have.
  * - passes.c is annealing alone, and is chosen by `sweeps` = 0.
  *
- * Other departures, which docs/mpisa.md explains:
+ * Other departures, which docs/methods/mpisa.md explains:
  * - Steps are shares of each range, and the temperature is T / T0, so T0 itself drops out.
  * - The pool is a sample of the 2^N - 1 directions, cut short by the linearised constraints.
  * - Eqs. 7, 8 and 13 have their signs mended, and Eq. 22 compares with a random number alone.

@@ -1,4 +1,4 @@
-/* The checkpoint journal on disk. docs/journal.md has the format. */
+/* The checkpoint journal on disk. docs/reference/journal.md has the format. */
 #ifndef RA_JOURNAL_FILE_H
 #define RA_JOURNAL_FILE_H
 

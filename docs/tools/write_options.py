@@ -1,4 +1,4 @@
-"""Print options.md from the C library's tables: python docs/write_options.py > docs/options.md"""
+"""Prints docs/reference/options.md from the tables of the C library."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -19,7 +19,7 @@ shared = [o for o in described[0].values() if all(d.get(o.name) == o for d in de
 
 print("# Options\n")
 print("Give them as `options={name: value}`; `reanneal.describe(method)` prints the same.")
-print("[write_options.py](write_options.py) writes this page from the library's own tables.")
+print("`docs/tools/write_options.py` writes this page from the library's own tables.")
 print_table("Every method", shared)
 for description in described:
     if own := [option for option in description.values() if option not in shared]:
