@@ -1,4 +1,4 @@
-/* reanneal: global optimisation on a box. This header is the C manual.
+/* reanneal: global optimisation within bounds. A solve takes a problem and a solver:
  *
  *     static double bowl(size_t n, const double *x, void *data) { return x[0] * x[0] + x[1]; }
  *
@@ -42,6 +42,7 @@ RA_API const char *ra_instruction_set(void);
 
 /* ---- Problems ------------------------------------------------------------------------------- */
 
+/* What is to be minimised: the variables, their bounds, the cost and any constraints. */
 typedef struct ra_problem ra_problem;
 
 /* The cost at x, which always lies in the box. NaN or +inf marks x invalid. */
@@ -55,9 +56,11 @@ typedef void (*ra_constraints_fn)(size_t n, const double *x, size_t m, double *v
  * It is a NaN, so x is invalid, but failures are counted, and the solve ends if all calls fail. */
 RA_API double ra_failed_call(void);
 
-/* Equal bounds fix a variable. An infinite bound needs a typical range or a start. */
+/* A problem of n variables, whose `cost` gets `data` at each call. Equal bounds fix a variable. An
+ * infinite bound needs a typical range or a start. */
 RA_API ra_problem *ra_problem_new(size_t n, const double *lower, const double *upper,
                                   ra_cost_fn cost, void *data);
+/* Frees the problem. */
 RA_API void ra_problem_free(ra_problem *problem);
 
 /* The first point to evaluate. Without one it is drawn from the box. */
@@ -75,7 +78,8 @@ RA_API void ra_problem_set_integers(ra_problem *problem, const bool *is_integer)
 /* A checkpoint remembers the name, and refuses a problem that has another. */
 RA_API void ra_problem_set_name(ra_problem *problem, const char *name);
 
-/* These describe variable i. Calls, derivatives and results stay in the user's units. */
+/* This and the next four describe variable i. Calls, derivatives and results stay in the user's
+ * units. */
 RA_API void ra_problem_set_variable_name(ra_problem *problem, size_t i, const char *name);
 /* Whether it is searched by its logarithm, so that each decade has an equal share. */
 RA_API void ra_problem_set_log_scale(ra_problem *problem, size_t i, bool logarithmic);
@@ -88,6 +92,7 @@ RA_API void ra_problem_set_typical(ra_problem *problem, size_t i, double low, do
 RA_API void ra_problem_set_choices(ra_problem *problem, size_t i, size_t count,
                                    const char *const *labels);
 
+/* Gives the derivatives of the cost, which otherwise come from finite differences. */
 RA_API void ra_problem_set_gradient(ra_problem *problem, ra_gradient_fn gradient, void *data);
 /* For a cost that finds its gradient along the way: `gradient` is called only at the point of the
  * same thread's latest cost call, and if that takes another cost call, it is counted. */
@@ -139,6 +144,7 @@ RA_API void ra_problem_set_absolute_sigma(ra_problem *problem, bool absolute);
 
 /* ---- Methods and their options -------------------------------------------------------------- */
 
+/* The kind of value that an option takes. */
 typedef enum ra_option_type {
     RA_OPTION_FLAG,         /* 0 or 1 */
     RA_OPTION_INTEGER,      /* a whole number */
@@ -148,7 +154,7 @@ typedef enum ra_option_type {
     RA_OPTION_HOOK          /* a function of the numbers that `help` lists */
 } ra_option_type;
 
-/* Later releases may append fields. */
+/* One option of a method. Later releases may append fields. */
 typedef struct ra_option {
     const char *name;
     ra_option_type type;
@@ -170,13 +176,17 @@ RA_API void ra_option_describe_range(const ra_option *option, char *text, size_t
 
 /* ---- Solvers -------------------------------------------------------------------------------- */
 
+/* A method with its options and limits. */
 typedef struct ra_solver ra_solver;
+/* The outcome of a solve. */
 typedef struct ra_result ra_result;
 
-/* NULL chooses the default method. */
+/* A solver for the method of that name. NULL chooses the default method. */
 RA_API ra_solver *ra_solver_new(const char *method);
+/* Frees the solver. */
 RA_API void ra_solver_free(ra_solver *solver);
 
+/* These set one of the method's options: to a number, a word, or a number for each variable. */
 RA_API void ra_solver_set_option(ra_solver *solver, const char *name, double value);
 RA_API void ra_solver_set_option_choice(ra_solver *solver, const char *name, const char *choice);
 RA_API void ra_solver_set_option_array(ra_solver *solver, const char *name, size_t count,
@@ -259,11 +269,14 @@ typedef enum ra_status {
 /* The status in lower case, such as "max_evals". */
 RA_API const char *ra_status_name(ra_status status);
 
+/* Frees the result, and all that was read from it. */
 RA_API void ra_result_free(ra_result *result);
 
+/* RA_OK, or why the call failed. */
 RA_API ra_error ra_result_error(const ra_result *result);
 /* The errno behind RA_ERROR_SYSTEM, or 0. */
 RA_API int ra_result_errno(const ra_result *result);
+/* Why the search ended. */
 RA_API ra_status ra_result_status(const ra_result *result);
 /* The error if there is one, and otherwise why the search ended. */
 RA_API const char *ra_result_message(const ra_result *result);
@@ -277,6 +290,7 @@ RA_API size_t ra_result_size(const ra_result *result);
 /* The best point evaluated: the lowest feasible cost, or else the least violation. If no point was
  * valid it is the first, with the cost +inf. NULL if the input was refused. */
 RA_API const double *ra_result_x(const ra_result *result);
+/* The cost at that point. */
 RA_API double ra_result_cost(const ra_result *result);
 /* The standard error of a noisy cost, or NaN. */
 RA_API double ra_result_cost_stderr(const ra_result *result);
@@ -287,13 +301,17 @@ RA_API double ra_result_violation(const ra_result *result);
 /* The largest tolerance of any constraint. */
 RA_API double ra_result_constraint_tol(const ra_result *result);
 
+/* The method and the seed, with which the solve can be repeated. */
 RA_API const char *ra_result_method(const ra_result *result);
 RA_API uint64_t ra_result_seed(const ra_result *result);
+/* How often the cost was called, and how often the constraints were evaluated. */
 RA_API size_t ra_result_cost_evals(const ra_result *result);
 RA_API size_t ra_result_constraint_evals(const ra_result *result);
 /* Calls of the user's gradient, or of the Jacobians if those were more. */
 RA_API size_t ra_result_gradient_evals(const ra_result *result);
+/* The method's iterations, which are something else in each method. */
 RA_API size_t ra_result_iterations(const ra_result *result);
+/* How many calls failed: see ra_failed_call. */
 RA_API size_t ra_result_failed_evals(const ra_result *result);
 /* Why the first of them failed, or NULL. */
 RA_API const char *ra_result_first_failure(const ra_result *result);
@@ -331,6 +349,7 @@ typedef enum ra_parameter_state {
     RA_PARAMETER_STEPWISE = 6  /* NaN: the residuals change with it only in jumps */
 } ra_parameter_state;
 
+/* The state of parameter i. */
 RA_API ra_parameter_state ra_result_parameter_state(const ra_result *result, size_t i);
 
 /* n numbers, and two matrices of n rows of n; NULL where the states are unknown. With them come the
@@ -360,6 +379,7 @@ RA_API ra_result *ra_read_checkpoint(const char *path);
 /* The same of a solve that kept its evaluations, or NULL. */
 RA_API const ra_result *ra_result_evaluations(const ra_result *result);
 
+/* The lists that ra_result_text gives. */
 typedef enum ra_text_list {
     RA_TEXT_NAMES,   /* one for each variable, which is empty if it has none */
     RA_TEXT_CHOICES, /* the labels of all choices, in the order of their variables */
@@ -381,9 +401,11 @@ typedef void (*ra_batch_fn)(ra_batch *batch, void *data);
 /* Sends every point to `function`, in place of the cost and the nonlinear constraints. */
 RA_API void ra_problem_set_batch(ra_problem *problem, ra_batch_fn function, void *data);
 
+/* The number of points. */
 RA_API size_t ra_batch_size(const ra_batch *batch);
 /* Copies the points, one after another. */
 RA_API void ra_batch_points(const ra_batch *batch, double *points);
+/* Whether the answers must have the cost, and whether they must have the constraints. */
 RA_API bool ra_batch_wants_cost(const ra_batch *batch);
 RA_API bool ra_batch_wants_constraints(const ra_batch *batch);
 
@@ -406,7 +428,7 @@ RA_API const ra_result *ra_batch_progress(ra_batch *batch);
 
 /* ---- Test problems -------------------------------------------------------------------------- */
 
-/* Later releases may append fields. */
+/* A built-in problem. Later releases may append fields. */
 typedef struct ra_test_problem {
     const char *name;
     size_t n;

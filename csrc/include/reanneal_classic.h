@@ -29,6 +29,7 @@ typedef struct ra_asa_opt {
 
 /* Reads any dialect, in ASCII, UTF-8, UTF-16 or UTF-32. Never returns NULL. */
 RA_API ra_asa_opt *ra_asa_opt_read(const char *path);
+/* Frees what was read. */
 RA_API void ra_asa_opt_free(ra_asa_opt *file);
 
 /* Writes an outcome in the layout of asa_usr_out. False, with errno, if that fails. */
@@ -46,6 +47,7 @@ typedef struct ra_classic_function {
     size_t data_count; /* for the three Asa_Data_Dim fields */
 } ra_classic_function;
 
+/* Calls the ra_classic_function at `function`. */
 RA_API double ra_classic_cost(size_t n, const double *x, void *function);
 
 #ifdef __cplusplus

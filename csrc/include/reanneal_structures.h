@@ -36,6 +36,7 @@ extern "C" {
 
 /* ---- Describing a structure ----------------------------------------------------------------- */
 
+/* A truss or a frame, with its loads, limits and variables. */
 typedef struct ra_structure ra_structure;
 
 typedef enum ra_structure_kind {
@@ -64,14 +65,16 @@ enum {
 /* The weight is density times volume. It is a load only through ra_structure_add_gravity. */
 RA_API ra_structure *ra_structure_new(ra_structure_kind kind, double youngs_modulus,
                                       double density);
+/* Frees the structure. */
 RA_API void ra_structure_free(ra_structure *structure);
 
-/* These three return the number of what they add. In a plane, z is 0. */
+/* This and the next two return the number of what they add. In a plane, z is 0. */
 RA_API size_t ra_structure_add_node(ra_structure *structure, const char *name, double x, double y,
                                     double z);
 /* The members of a group share a section and two stress limits, both positive. */
 RA_API size_t ra_structure_add_group(ra_structure *structure, const char *name,
                                      double tension_limit, double compression_limit);
+/* A member between two nodes, with the section of its group. */
 RA_API size_t ra_structure_add_member(ra_structure *structure, const char *name, size_t from_node,
                                       size_t to_node, size_t group);
 
@@ -129,6 +132,7 @@ typedef enum ra_buckling_rule {
     RA_EULER_STRONG   /* likewise, with the I that resists bending in a frame's plane */
 } ra_buckling_rule;
 
+/* These choose how stress and buckling are checked. */
 RA_API void ra_structure_limit_stress(ra_structure *structure, ra_stress_rule rule);
 RA_API void ra_structure_limit_buckling(ra_structure *structure, ra_buckling_rule rule,
                                         double factor);
@@ -150,6 +154,7 @@ RA_API const char *ra_structure_message(const ra_structure *structure);
  * refuses the problem of a structure that has an error or no variables. */
 RA_API ra_problem *ra_problem_from_structure(ra_structure *structure);
 
+/* The size of the problem, and the bounds of its variables. */
 RA_API size_t ra_structure_variable_count(const ra_structure *structure);
 RA_API size_t ra_structure_constraint_count(const ra_structure *structure);
 RA_API void ra_structure_bounds(const ra_structure *structure, double *lower, double *upper);
@@ -190,16 +195,19 @@ RA_API bool ra_structure_limit_at(const ra_structure *structure, size_t index, r
 
 /* ---- Analyses ------------------------------------------------------------------------------- */
 
+/* The weight, forces and displacements of one design. */
 typedef struct ra_analysis ra_analysis;
 
 /* The responses at the variables x, or NULL if memory runs out, which the functions below accept.
  * The structure must outlive it. */
 RA_API ra_analysis *ra_structure_analyse(const ra_structure *structure, const double *x);
+/* Frees the analysis. */
 RA_API void ra_analysis_free(ra_analysis *analysis);
 
 /* RA_ERROR_INPUT for a singular design; the message names the node or member. */
 RA_API ra_error ra_analysis_error(const ra_analysis *analysis);
 RA_API const char *ra_analysis_message(const ra_analysis *analysis);
+/* The weight of the design. */
 RA_API double ra_analysis_weight(const ra_analysis *analysis);
 
 /* Tables, the last index running fastest. A node's freedoms are its kind's two or three axes. */
