@@ -1,5 +1,6 @@
 """Evaluations as arrays and as a table: those that a run kept, or those of a checkpoint."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,10 @@ from ._problem.variables import decoded
 from ._result import Record
 
 _OUTCOMES = ("fun", "maxcv", "failed", "seconds")
+
+# What a notebook shows.
+_ROWS_AT_EACH_END = 5
+_COLUMNS_AT_EACH_END = 8
 
 
 class Evaluations(Record):
@@ -61,3 +66,25 @@ class Evaluations(Record):
     def __repr__(self) -> str:
         count, n = self.x.shape
         return f"<{count} evaluations of {n} variables, of which {len(self.causes)} failed>"
+
+    def _repr_html_(self) -> str:
+        from . import _html
+
+        table = self.table()
+        names = _ends(list(table), _COLUMNS_AT_EACH_END)
+        rows = [
+            ["..." if k is None else k]
+            + ["..." if k is None or name is None else _cell(table[name][k]) for name in names]
+            for k in _ends(range(len(self.x)), _ROWS_AT_EACH_END)
+        ]
+        heads = ["", *("..." if name is None else name for name in names)]
+        return _html.display(_html.table(repr(self).strip("<>"), rows, heads=heads))
+
+
+def _ends(items: Sequence[Any], count: int) -> list[Any]:
+    """None stands for those that are left out."""
+    return [*items[:count], None, *items[-count:]] if len(items) > 2 * count + 1 else [*items]
+
+
+def _cell(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

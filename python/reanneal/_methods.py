@@ -39,6 +39,16 @@ class Description(Mapping[str, Option]):
         rows = [f"  {o.name} = {o.default!r}  ({o.range})\n      {o.help}" for o in self.values()]
         return "\n".join([f"{self.method}: {self.summary}", *rows])
 
+    def _repr_html_(self) -> str:
+        from . import _html
+
+        rows = [
+            (o.name, "unset" if o.default is None else repr(o.default), o.range, o.help)
+            for o in self.values()
+        ]
+        heads = ("Option", "Default", "Takes", "Meaning")
+        return _html.display(_html.table(f"{self.method}: {self.summary}", rows, "<<<<", heads))
+
 
 def c_sequence(item_at: Callable[[int], Any]) -> list[Any]:
     """The items of a C function that returns NULL past the last index."""

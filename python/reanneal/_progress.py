@@ -1,19 +1,45 @@
 """The progress bar."""
 
+import sys
+import warnings
 from collections.abc import Callable
+from contextlib import closing
+from functools import cache
 from typing import Any
 
 from ._ffi import lib
 from ._result import Result
 
 
+@cache
+def _tqdm() -> Any:
+    """In a notebook without ipywidgets, tqdm warns before it falls back on a bar of text."""
+    from tqdm import TqdmWarning
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", TqdmWarning)
+        from tqdm.auto import tqdm
+    return tqdm
+
+
 class Bar:
     """It moves with the heartbeat, so it costs nothing for each evaluation."""
 
     def __init__(self, max_evals: int | None) -> None:
-        from tqdm.auto import tqdm
+        # A notebook shows stderr in red, as it does a warning.
+        is_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+        self.bar = _tqdm()(
+            total=max_evals and int(max_evals),
+            unit=" evals",
+            miniters=0,
+            file=sys.stdout if is_notebook else sys.stderr,
+        )
 
-        self.bar = tqdm(total=max_evals and int(max_evals), unit=" evals", miniters=0)
+    def close(self) -> None:
+        self.bar.close()
+        # A widget turns red if it ends short of its total, but a run need not spend its budget.
+        if hasattr(self.bar, "container"):
+            self.bar.display(bar_style="info")
 
     def show(
         self, evaluations: int, best: float, violation: float | None, failures: int = 0
@@ -33,8 +59,7 @@ class Bar:
 
 def run_with_bar(run: Callable[[Callable[[Any], bool]], Result], max_evals: int | None) -> Result:
     """Calls run(heartbeat)."""
-    bar = Bar(max_evals)
-    with bar.bar:
+    with closing(Bar(max_evals)) as bar:
         result = run(bar.heartbeat)
         violation = result.maxcv if result.ncev else None
         bar.show(max(result.nfev, result.ncev), result.fun, violation, result.nfail)

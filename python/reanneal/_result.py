@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+_MOST_VARIABLES = 20  # that a notebook shows
+
 
 class Record(dict[str, Any]):
     """A dict whose entries are attributes too."""
@@ -65,19 +67,32 @@ class Result(Record):
             return summary(self, named_point(self.x, ".8g"))
         return summary(self, np.array2string(self.x, 200, separator=", ", threshold=10))
 
+    def _repr_html_(self) -> str:
+        from . import _html
+
+        named = self.x if isinstance(self.x, dict) else {f"x[{i}]": v for i, v in enumerate(self.x)}
+        point = [(name, shown_value(value, ".8g")) for name, value in named.items()]
+        if len(point) > _MOST_VARIABLES:
+            point[_MOST_VARIABLES:] = [(f"and {len(point) - _MOST_VARIABLES} more", "")]
+        facts = [row for row in _facts(self, "").items() if row[0] != "x"]
+        failed = not self.success and self.status != "running"
+        return _html.display(
+            _html.caution(f"The search failed. {self.message}") if failed else "",
+            _html.table("Result", facts, "<<"),
+            _html.table("Best point", point, "<>"),
+        )
+
+
+def shown_value(value: object, number_format: str) -> str:
+    return format(value, number_format) if isinstance(value, float) else repr(value)
+
 
 def named_point(point: Mapping[str, Any], number_format: str = "") -> str:
     """As "rate=0.25, kernel='rbf'"."""
-    return ", ".join(
-        f"{name}={format(value, number_format) if isinstance(value, float) else repr(value)}"
-        for name, value in point.items()
-    )
+    return ", ".join(f"{name}={shown_value(value, number_format)}" for name, value in point.items())
 
 
-def summary(result: Result, point: str) -> str:
-    """A few lines on the result, with `point` standing for x."""
-    from ._text import printable  # slow to import
-
+def _facts(result: Result, point: str) -> dict[str, object]:
     rows = {"message": result.message, "success": result.success, "fun": result.fun, "x": point}
     if result.get("fun_stderr") is not None:
         rows["fun"] = f"{result.fun} +/- {result.fun_stderr:.2g}"
@@ -86,7 +101,14 @@ def summary(result: Result, point: str) -> str:
     rows["nfev"] = result.nfev
     if result.get("nfail"):
         rows["nfail"] = f"{result.nfail}, the first with {result.first_failure}"
-    rows |= {"method": result.method, "seed": result.seed}
+    return rows | {"method": result.method, "seed": result.seed}
+
+
+def summary(result: Result, point: str) -> str:
+    """A few lines on the result, with `point` standing for x."""
+    from ._text import printable  # slow to import
+
+    rows = _facts(result, point)
     return "\n".join(f"{name:>8}: {printable(value)}" for name, value in rows.items())
 
 

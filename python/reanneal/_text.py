@@ -9,21 +9,21 @@ _CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\
 _TEX_SPECIAL = re.compile(r"[\\{}$&#^_%~<>|]")
 
 
-def _without_controls(text: object) -> str:
+def without_controls(text: object) -> str:
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
 
 
 def printable(text: object) -> str:
     """One line, with escapes for control characters and for what `sys.stdout` cannot encode."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return _without_controls(text).encode(encoding, "backslashreplace").decode(encoding)
+    return without_controls(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 def plot_text(text: object) -> str:
     """One line that matplotlib shows as it is: never as maths, and not left out of a legend."""
     from matplotlib import rcParams  # optional, and slow to import
 
-    line = _without_controls(text)
+    line = without_controls(text)
     if rcParams["text.usetex"]:
         return _TEX_SPECIAL.sub(lambda match: rf"\texttt{{\symbol{{{ord(match[0])}}}}}", line)
     if rcParams["text.parse_math"]:

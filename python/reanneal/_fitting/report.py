@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._result import Result
 from .._text import printable
@@ -20,6 +20,12 @@ _REMARKS = {
     "stepwise": "no error: the model changes with it only in jumps",
     "fixed": "fixed",
 }
+
+
+class _Table(NamedTuple):
+    title: str
+    rows: Sequence[Sequence[str]]
+    alignment: str
 
 
 def values_of(point: Any) -> list[Any]:
@@ -62,9 +68,7 @@ def _parameter(
     return [printable(name), _to_match(value, error), f"+/- {_to_match(error, error)}", remark]
 
 
-def _table(title: str, rows: Sequence[Sequence[str]], alignment: str) -> Iterator[str]:
-    if not rows:
-        return
+def _lines(title: str, rows: Sequence[Sequence[str]], alignment: str) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     yield from ("", title)
     for row in rows:
@@ -94,9 +98,7 @@ def _correlations(fit: Result, least: float) -> list[list[str]]:
     return rows + [[f"and {len(pairs) - len(rows)} more", ""]] * (len(pairs) > len(rows))
 
 
-def _rivals(fit: Result) -> Iterator[str]:
-    if not fit.rivals:
-        return
+def _rivals(fit: Result) -> _Table:
     shown = fit.rivals[:_MOST_RIVALS]
     columns = [
         ["", "chi-square" if fit.loss == "linear" else "loss", *map(printable, fit.names)],
@@ -108,18 +110,30 @@ def _rivals(fit: Result) -> Iterator[str]:
     title = "Rival fits, which the data cannot tell from the best"
     if len(fit.rivals) > len(shown):
         title += f" ({len(shown)} of {len(fit.rivals)})"
-    yield from _table(title, list(zip(*columns, strict=True)), "<" + ">" * (len(columns) - 1))
+    return _Table(title, list(zip(*columns, strict=True)), "<" + ">" * (len(columns) - 1))
+
+
+def _tables(fit: Result, min_correlation: float) -> Iterator[_Table]:
+    rows = zip(fit.names, fit.states, values_of(fit.x), values_of(fit.stderr), strict=True)
+    remarks = _remarks(fit)
+    yield _Table("Fit", _quality(fit), "<<")
+    yield _Table("Parameters", [_parameter(*row, remarks) for row in rows], "<><<")
+    if correlations := _correlations(fit, min_correlation):
+        yield _Table("Strong correlations", correlations, "<>")
+    if fit.rivals:
+        yield _rivals(fit)
 
 
 def report(fit: Result, min_correlation: float) -> str:
-    rows = zip(fit.names, fit.states, values_of(fit.x), values_of(fit.stderr), strict=True)
-    remarks = _remarks(fit)
-    lines = [
-        *_table("Fit", _quality(fit), "<<"),
-        *_table("Parameters", [_parameter(*row, remarks) for row in rows], "<><<"),
-        *_table("Strong correlations", _correlations(fit, min_correlation), "<>"),
-        *_rivals(fit),
-    ]
+    lines = [line for table in _tables(fit, min_correlation) for line in _lines(*table)]
     for caution in cautions(fit):
         lines += ["", *wrap(caution, 88)]
     return "\n".join(lines[1:])
+
+
+def html_report(fit: Result, min_correlation: float) -> str:
+    """The cautions come first, since a notebook may fold the end of a long output away."""
+    from .. import _html
+
+    tables = (_html.table(*table) for table in _tables(fit, min_correlation))
+    return _html.display(*map(_html.caution, cautions(fit)), *tables)

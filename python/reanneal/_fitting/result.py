@@ -10,7 +10,7 @@ from .._arguments import warn_user
 from .._ffi import Floats, lib
 from .._result import Record, Result
 from .cautions import loss_scale_caution
-from .report import report, values_of
+from .report import html_report, report, values_of
 
 
 class FitResult(Result):
@@ -47,6 +47,17 @@ class FitResult(Result):
         Correlations are listed from the size `min_correlation` up.
         """
         return report(self, min_correlation)
+
+    def _repr_html_(self) -> str:
+        return html_report(self, 0.5)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """What IPython shows as text. Within a list or a dict, the short form is enough."""
+        lines = (repr(self) if len(printer.stack) > 1 else self.report()).split("\n")
+        printer.text(lines[0])
+        for line in lines[1:]:
+            printer.break_()
+            printer.text(line)
 
 
 _MOST_RIVALS = 20

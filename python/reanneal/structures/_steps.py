@@ -48,7 +48,7 @@ class Steps:
         if self._bar is not None:
             if "x" in self.best:
                 self._tell(None, self.best)
-            self._bar.bar.close()
+            self._bar.close()
 
     def _tell(self, callback: Any, result: Result) -> Any:
         if self._bar is not None:
