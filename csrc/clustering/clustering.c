@@ -5,7 +5,12 @@
  * - Distances are measured in the unit cube, so that units do not matter.
  * - Once the reduced sample has over 2N points, an iteration draws as many as it has. Each
  *   iteration goes over the whole reduced sample, so a fixed N would take quadratic time.
- * - The reduced sample has a largest size. Beyond it, the share that is kept shrinks. */
+ * - The reduced sample has a largest size. Beyond it, the share that is kept shrinks.
+ * - Known points are no fair draws. So they are no trials, and take no place in the reduced sample
+ *   from those that are.
+ * - The sample is a Halton sequence that the seed scrambles, unless `sampling` says otherwise.
+ * - Points are ranked by feasibility first. Searches may start from infeasible points, but only
+ *   feasible ends count as minima. */
 #include "clustering/clustering.h"
 
 #include "clustering/topograph.h"

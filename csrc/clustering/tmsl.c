@@ -4,7 +4,9 @@
  * - Later samples grow, unless `sample_growth` is 0. A sample of fixed size never resolves a basin
  * that lies next to a known minimum, however long the run.
  * - Once there are more minima than N, an iteration draws as many points as there are minima, which
- *   would otherwise crowd the sample out of the graph. */
+ *   would otherwise crowd the sample out of the graph.
+ * - The defaults start more searches. The thesis's settings owe much to where the plain Halton
+ *   points fall on its seven functions, and often miss Shekel's minimum with scrambled ones. */
 #include "clustering/clustering.h"
 #include "clustering/topograph.h"
 

@@ -5,7 +5,11 @@
  * - The rules wait for min_iterations, and for a feasible minimum that is better than any plateau.
  * - Invalid points are no trials.
  * - Trials from a reduced sample say nothing of the rest of the box, and the message says so.
- * - By default the first rule to hold ends the run, and both give way to the user's limits. */
+ * - By default the first rule to hold ends the run, and both give way to the user's limits.
+ *
+ * A trial is a search in multistart, a point of the reduced sample in density, linkage and mlsl,
+ * and any valid sample point in the other two. Only multistart follows each trial to its minimum,
+ * so the others' estimates lean towards too few minima. */
 #include "clustering/two_phase.h"
 
 #include "numerics/scalar.h"

@@ -1,5 +1,6 @@
 /* The sixteen problems of Hedar and Fukushima (2005), appendix A and section 6. Constraints keep
- * their order and scaling. g02, g03 and g08 are maximised there, and negated here. */
+ * their order and scaling. g02, g03 and g08 are maximised there, and negated here. The
+ * paper's minimum of g10, 7049.3307, is feasible but not the least. */
 #include "user/hedar.h"
 
 #include <math.h>

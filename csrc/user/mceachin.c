@@ -247,6 +247,7 @@ const ra_test_problem ra_mceachin_problems[] = {
     RA_CONSTRAINED(mceachin18, 8, 6, 0, 3.951163440103,
                    .lower = RA_NUMBERS(0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1, 0.1),
                    .upper = RA_NUMBERS(10, 10, 10, 10, 10, 10, 10, 10)),
+    /* g01 in a smaller box. Two signs of the listing are corrected. */
     {.name = "mceachin19",
      .n = 13,
      .cost = ra_g01,

@@ -4,7 +4,11 @@
  * further atom has three coordinates, so N atoms take 3N - 6 variables. Energies are in eV, and
  * lengths in half lattice constants.
  *
- * Table 5.1 is corrected: Si(C) has c = 1.0039e5, and arsenic has the A and B of Smith (1992). */
+ * Table 5.1 is corrected: Si(C) has c = 1.0039e5, and arsenic has the A and B of Smith (1992).
+ *
+ * The best Si(C) clusters known of four to six atoms are flat rings, which lie within the thesis's
+ * bounds but which it does not report. Its -15.88 for six atoms could not be reproduced. Larger
+ * clusters keep the same box. */
 #include <math.h>
 #include <stdlib.h>
 

@@ -2,7 +2,9 @@
  * The variables are the weights alpha1 and alpha2 of its two penalties.
  *
  * Corrections: (5.10) has no factor 1/2, the denominator of (5.13) takes r_jk, and the targets are
- * those of Table 5.12. */
+ * those of Table 5.12.
+ *
+ * The thesis's best misfit, 1.1e-4, lies below the minimum of this function. */
 #include <math.h>
 
 #include "user/catalogue.h"

@@ -1,7 +1,7 @@
 /* Adaptive Simulated Annealing (Ingber 1994, the ASA manual, sections 4, 7 and 8), with the cost
  * reannealing and the periodic tests of ASA's later releases.
  *
- * Departures (docs/methods/asa.md has the lesser ones too):
+ * Departures:
  * - An invalid probe does not end the run, and an invalid start is not kept as the first state.
  * - A rejected sequential move is undone, so each candidate differs from x in one variable.
  * - Units do not matter: slopes are weighed by each range, unless reanneal_by_range is off, and the
@@ -10,7 +10,14 @@
  *   sequential and batch mode, an invalid state uses up its place in those rows, and temperatures
  *   are tested once a row.
  * - With constraints, the run begins at a feasible point, and an infeasible candidate is generated
- *   and rejected rather than invalid, unless infeasible_is_invalid is on. */
+ *   and rejected rather than invalid, unless infeasible_is_invalid is on.
+ * - With no valid state the run fails, where ASA returns 0. A NaN counts as one attempt at a state,
+ *   where ASA counts two. No probe leaves the box.
+ * - In the method, a cost above 1e18 is valid, and the least slope shrinks with a small cost.
+ * - In the method, the curvature is off by default, integer variables are probed in whole steps,
+ *   and ASA's repeated calls for the derivatives are left out (derivatives.c).
+ * - A step along a choice decides only whether it changes, and the new option is drawn evenly among
+ *   the others. A choice has no tangent, and is not reannealed. */
 #include <stdlib.h>
 
 #include "annealing/asa/annealer.h"

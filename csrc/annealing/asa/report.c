@@ -1,4 +1,13 @@
-/* What ASA tells the user: its details, its sampling records and why it ended. */
+/* What ASA tells the user: its details, its sampling records and why it ended.
+ *
+ * - generated, accepted, invalid, generated_at_best and accepted_at_best count states.
+ * - best_cost and last_cost are of the annealer's own states; a probe or the polish may do better.
+ * - temperatures, indices, cost_temperature and initial_cost_temperature are the final schedules.
+ * - tangents and curvature are at the best state, as of the last periodic test if exit_code is 4 or
+ *   5. The curvature is NaN where it was not found.
+ * - samples has arrays with a row for each state: generated, accepted, cost, cost_temperature,
+ *   bias_acceptance, average_weights, x, temperatures and bias_generated. Its x and cost are those
+ *   after the acceptance test. */
 #include "annealing/asa/state.h"
 
 /* The inverse of the generating density of each variable's step (manual 7.1.21). */

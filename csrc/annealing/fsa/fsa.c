@@ -13,6 +13,7 @@
  *   not.
  * - The search begins at x0 if there is one. Under a budget, each stage leaves a share to the next,
  *   and what is left over goes to further rounds.
+ * - Integer variables are rounded at random while annealing, and the simplex holds them still.
  * - See also penalty.c. */
 #include "annealing/fsa/state.h"
 

@@ -6,7 +6,8 @@
  *   the lower penalty, since a weak penalty can lead far from the feasible region.
  * - The least penalty always lies a little outside. The point is then moved inside.
  * - Without constraints there is one search. Where a simplex cannot serve, it is the usual local
- *   search. */
+ *   search.
+ * - The paper gives no size or length for its searches. Here they are options. */
 #include "annealing/fsa/state.h"
 
 /* The share of an equality's tolerance that is aimed at, so that the least penalty can lie within

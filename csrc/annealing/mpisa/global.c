@@ -1,4 +1,15 @@
-/* Steps 3 to 6 of MPISA: global annealing, which moves all variables at once. */
+/* Steps 3 to 6 of MPISA: global annealing, which moves all variables at once.
+ *
+ * Departures:
+ * - The pool samples the 2^N - 1 directions. Each ends where it meets a linearised constraint, and
+ *   the step is skipped if none promises as much as the last local step gained.
+ * - Eqs. 7, 8 and 13 have a wrong sign or extremum, so the prose is followed. Only the most
+ *   promising direction is tested, and a failed one shrinks by a half or more.
+ * - Eq. 10 divides a pure number by a weight. It takes T / T0 here.
+ * - Eq. 12 turns towards the nearest listed limit direction, without end. Here it turns towards its
+ *   own projection across the gradient, three times at most.
+ * - Eq. 16 fits three coefficients to two points. Here the fit takes in the trial point too, keeps
+ *   Q and R apart, and stops 1% short of the first root. Only violated constraints are fitted. */
 #include "annealing/mpisa/state.h"
 #include "numerics/vector.h"
 

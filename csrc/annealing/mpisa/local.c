@@ -1,7 +1,13 @@
 /* Step 7 of MPISA: local annealing, which moves one variable at a time within the linearised
  * constraints. Sweeps or plain passes do most of it. The paper's single moves, which are tried on
  * the true cost and may lead uphill, follow where sweeps fail, and move the integers after passes.
- */
+ *
+ * Departures:
+ * - Eq. 17 makes upward moves longer than downward ones, and can leave its interval. Single moves
+ *   are symmetric and clipped here, and shrink with T / T0.
+ * - Eq. 21 takes T / T0. Eq. 22 compares with the random number alone, since Eq. 10 is 1 for a
+ *   linear cost.
+ * - There is no non-convex branch: linearised constraints leave one interval on any line. */
 #include "annealing/mpisa/state.h"
 #include "numerics/vector.h"
 

@@ -6,15 +6,21 @@
  *   sequential linear programme, which the paper does not have.
  * - passes.c is annealing alone, and is chosen by `sweeps` = 0.
  *
- * Other departures, which docs/methods/mpisa.md explains:
+ * Other departures (the head of each step's file has its own in full):
  * - Steps are shares of each range, and the temperature is T / T0, so T0 itself drops out.
  * - The pool is a sample of the 2^N - 1 directions, cut short by the linearised constraints.
  * - Eqs. 7, 8 and 13 have their signs mended, and Eq. 22 compares with a random number alone.
  * - Step 7 follows every global step but one that ran its full length and ended in 6-A. An
  *   infeasible outcome is corrected at once.
- * - The current design is kept apart from the best record.
- * - Every loop is capped, step 8 starts afresh when it stalls, and Eq. 27 has a floor.
- * - Equalities and discrete variables are allowed. */
+ * - Step 7 is also one of each cycle's last two steps, since global steps can zigzag.
+ * - The current design is kept apart from the best record, which uphill moves would overwrite.
+ *   After each cycle a Metropolis test may send the design back to the record.
+ * - Every loop is capped, and step 8 starts afresh when it stalls.
+ * - Eq. 27 has a floor, since its running mean speeds up the cooling. Cooling begins at the first
+ *   feasible design.
+ * - Equalities and discrete variables are allowed. Each equality is solved for one variable of the
+ *   linear model. An integer's slopes come from a neighbouring value. A choice has none, and
+ *   changes by single moves. */
 #include "annealing/mpisa/state.h"
 #include "numerics/vector.h"
 

@@ -1,5 +1,13 @@
 /* Step 7 of MPISA with `sweeps` = 0: plain annealing of the linear model. Each pass offers every
- * variable a move within the linearised constraints, and only the last design is analysed. */
+ * variable a move within the linearised constraints, and only the last design is analysed.
+ *
+ * Steps 3 to 6 run until they are first blocked, and this makes every step from then on. The
+ * linearised constraints and Eq. 21 are the paper's. The details that decide the results are ours:
+ * - A move is a uniform draw in the variable's interval, in place of Eq. 17, and is made at once.
+ * - Rises are the linear model's, and their mean starts afresh at each linearisation.
+ * - The passes are repeated on one linearisation, while the temperature falls.
+ * - A move limit falls from step to step, in place of Eq. 27.
+ * - Step 8 uses the slopes in hand, and the search goes on whether or not it succeeds. */
 #include "annealing/mpisa/state.h"
 #include "numerics/vector.h"
 

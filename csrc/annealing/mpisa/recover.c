@@ -1,4 +1,11 @@
-/* Step 8 of MPISA: the way back from an infeasible design. */
+/* Step 8 of MPISA: the way back from an infeasible design.
+ *
+ * Departures:
+ * - Eq. 25 has no length, so a least-squares one is taken. Eq. 23 draws from a whole segment, and
+ *   here goes at most twice as far as the boundary.
+ * - The paper tries every violated gradient, and linearises again at each turn until it succeeds.
+ *   Here pool_size gradients and a few turns share one linearisation, and then the constraints' own
+ *   values are moved. The step is halved until it helps. */
 #include "annealing/mpisa/state.h"
 #include "numerics/vector.h"
 

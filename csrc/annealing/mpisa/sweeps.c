@@ -1,5 +1,13 @@
 /* The sweeps of MPISA's step 7: every variable is annealed in turn on one linearisation, many times
- * over, and only the outcome is analysed. */
+ * over, and only the outcome is analysed.
+ *
+ * These are our own. The paper spends N analyses to move one variable, along its axis.
+ * - The value of a tight constraint takes a variable's place. Otherwise two nearly opposite limits,
+ *   such as a thin bar's, leave no room.
+ * - The knockdown of Eqs. 18 and 19 grows with the error. A sweep's reach instead follows the share
+ *   of the promised gain that came true.
+ * - After a successful sweep, the design coasts on along its latest move.
+ * - An infeasible outcome goes through step 8 at once, on the slopes in hand, or is dropped. */
 #include "annealing/mpisa/state.h"
 #include "numerics/vector.h"
 

@@ -2,7 +2,8 @@
  * with the five textbook schedules that McEachin (1994, section 2.3) lists beside theirs.
  *
  * The textbook schedules' constants are set so that each begins at the initial temperature.
- * Departure, beside those of chain.c: the default delta is 0.5, not 0.1. */
+ * Departure, beside those of chain.c: the default delta is 0.5, not 0.1. That about halves
+ * the evaluations, and loses few successes. */
 #include "annealing/sa/chain.h"
 #include "numerics/scalar.h"
 

@@ -4,7 +4,8 @@
  * - Points are ranked by ra_better, so constraints need no penalty.
  * - An integer variable keeps a least deviation, or it would freeze early (Marty, Hansen, Auger,
  *   Semet and Heron 2024).
- * - A choice is not taken from the distribution, but inherited from the last generation. */
+ * - A choice is not taken from the distribution, but inherited from the last generation.
+ * - The usual population is rounded to an even number, and no deviation may pass WIDEST. */
 #include "random_search/cmaes/cmaes.h"
 
 #include "core/ranking.h"

@@ -4,9 +4,12 @@
  * Departures that options undo:
  * - From 8 variables on, a trial point outside the box is mirrored back in, not drawn again.
  * - From 32 variables on, a centroid serves several poles, so that a trial costs O(n).
- * - Except in 3 to 7 variables, a failed trial is followed by a mutation of the best point.
+ * - Except in 3 to 7 variables, a failed trial is followed by a mutation of the best point
+ *   (Kaelo and Ali 2006). In fewer, reflections fill the population with copies; in more, they
+ *   barely contract it.
  * - The stopping rule is free of the cost's units.
- * - Hammersley points are scrambled, and beta samples are spread more widely.
+ * - Hammersley points are scrambled, since the plain set is the same for every seed and poor in
+ *   many variables. Beta samples are spread more widely, so that fewer populations collapse early.
  * Others:
  * - Redraws are limited, and the last is mirrored in.
  * - Given points are offered to the first population, and one with no valid point is drawn again.
