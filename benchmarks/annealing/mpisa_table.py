@@ -1,6 +1,7 @@
 """mpisa beside Table 1 of Lamberti and Pappalettere (2007), and on the constrained test problems.
 
-Name parts to run only those: truss200, cantilever45, frame45, plain, isa, constrained.
+Name parts to run only those: weights (the manual's table), truss200, cantilever45, frame45,
+plain, isa, constrained.
 """
 
 import sys
@@ -36,15 +37,19 @@ HEADER = ["model", "start", "paper: kg", "analyses", "SLSQP: kg"]
 HEADER += ["ours: kg", "within 5%", "analyses", "Jacobians"]
 
 
-def solve(name: str, start: str, **settings: Any) -> list[reanneal.Result]:
+def solve(name: str, start: str, *, brief: bool = False, **settings: Any) -> list[reanneal.Result]:
     problem = structures.load(name).problem(start)
-    seeds = SEEDS[:3] if name == "truss200" else SEEDS  # its runs take ten times as long
+    seeds = SEEDS[:3] if brief or name == "truss200" else SEEDS  # its runs take ten times as long
     return [reanneal.minimize(problem, method="mpisa", rng=seed, **settings) for seed in seeds]
+
+
+def kilograms(name: str, results: list[reanneal.Result]) -> list[float]:
+    return [r.fun * KILOGRAMS[name] if r.success else float("inf") for r in results]
 
 
 def weights(name: str, start: str, results: list[reanneal.Result], margin: float) -> list[str]:
     """The median and the range, and how many are within the margin of SLSQP's."""
-    kg = [r.fun * KILOGRAMS[name] if r.success else float("inf") for r in results]
+    kg = kilograms(name, results)
     near = sum(weight <= (1 + margin) * SLSQP[name][start] for weight in kg)
     return [f"{median(kg):.0f} ({min(kg):.0f} to {max(kg):.0f})", f"{near} of {len(kg)}"]
 
@@ -57,6 +62,17 @@ def row(name: str, start: str, published: tuple[float, int], **options: int) -> 
         median(result.ncev for result in results),
         median(result.njev for result in results),
     ]
+
+
+def weight_rows() -> Iterator[list[object]]:
+    for name, starts in MPISA.items():
+        for start, (published, analyses) in starts.items():
+            cells = [name, start, f"{published:,.0f} ({analyses})"]
+            for options in ({}, {"sweeps": 0}):
+                results = solve(name, start, brief=True, polish=False, options=options)
+                effort = median(r.ncev + r.x.size * r.njev for r in results)
+                cells.append(f"{median(kilograms(name, results)):,.0f} ({effort})")
+            yield [*cells]
 
 
 def mpisa_rows(names: list[str]) -> Iterator[list[object]]:
@@ -93,9 +109,13 @@ def constrained_rows() -> Iterator[list[object]]:
 
 
 if __name__ == "__main__":
-    parts = sys.argv[1:] or [*MPISA, "plain", "isa", "constrained"]
-    if unknown := set(parts) - {*MPISA, "plain", "isa", "constrained"}:
+    all_parts = ["weights", *MPISA, "plain", "isa", "constrained"]
+    parts = sys.argv[1:] or all_parts
+    if unknown := set(parts) - set(all_parts):
         sys.exit(f"There is no part {unknown.pop()!r}.\n{__doc__}")
+    if "weights" in parts:
+        title = "Median kg over three seeds (and analyses, with one for each column of a Jacobian)"
+        print_table(title, ["model", "start", "paper", "default", "`sweeps=0`"], weight_rows())
     if names := [name for name in MPISA if name in parts]:
         print_table("MPISA", [*HEADER, "polished: kg", "within 0.5%"], mpisa_rows(names))
     if "plain" in parts:
