@@ -41,6 +41,11 @@ static inline size_t ra_random_index(ra_random *random, size_t count) {
     return (size_t)(ra_uniform(random) * (double)count);
 }
 
+/* For a stream that branches from this one. */
+static inline uint64_t ra_random_new_seed(ra_random *random) {
+    return (uint64_t)(ra_uniform(random) * 0x1p53);
+}
+
 void ra_uniforms(ra_random *random, size_t count, double *values);
 
 /* Numbers of 32 bits, of which the last few are weak. It writes RA_PADDED_32(count) of them. */

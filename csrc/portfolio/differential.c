@@ -6,7 +6,8 @@
 #include "portfolio/window.h"
 #include "random_search/de/de.h"
 
-enum { FIRST_EVALUATIONS_PER_VARIABLE = 160, GROWTH = 3 };
+enum { FIRST_EVALUATIONS_PER_VARIABLE = 240 };
+#define GROWTH 2.5
 
 /* A population that has narrowed to this share of the spread without taking the lead ends there. */
 #define NARROW 1e-3
@@ -47,10 +48,9 @@ static void begin(differential *self) {
 
 static void conclude(differential *self) {
     ra_run *run = self->basins->run;
-    self->end = self->de.values[0];
+    self->end = ra_de_best(&self->de, self->x);
     self->is_under_way = false;
-    self->length = ra_max_size(self->length, GROWTH * self->de.spent);
-    ra_box_from_unit(self->de.box, self->de.rows, self->x);
+    self->length = ra_max_size(self->length, (size_t)(GROWTH * (double)self->de.spent));
     if (!ra_valid(self->end)) return;
     /* A founder may not come back from the unit cube as the very point that it was. */
     self->end = ra_evaluate(run, self->x, NULL);
@@ -63,7 +63,7 @@ static void take_turn(void *state) {
         begin(self);
         return;
     }
-    bool leads = !ra_better(ra_best(self->basins->run, NULL), self->de.values[0]);
+    bool leads = !ra_better(ra_best(self->basins->run, NULL), ra_de_best(&self->de, NULL));
     double least_width = leads ? NARROWEST : NARROW * ra_window_spread(&self->window);
     if (!ra_de_step(&self->de, least_width)) conclude(self);
 }

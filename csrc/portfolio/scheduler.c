@@ -20,13 +20,21 @@ enum {
     STAGES
 };
 enum { SURVEY_EVALUATIONS_PER_VARIABLE = 100, MIDDLE_EVALUATIONS_PER_VARIABLE = 2000 };
+/* clang-format off */
 static const double usual_shares[STAGES][RA_MEMBERS] = {
-    [OPENING] = {1, 0, 0, 0, 0, 0, 0},      [BLANK] = {8, 1, 1, 0, 0, 0, 0},
-    [UNFINISHED] = {24, 1, 4, 2, 2, 4, 0},  [COMBINATORIAL] = {1, 1, 1, 0.5, 1, 12, 0},
-    [SURVEY] = {0, 0, 0, 0, 0, 0, 1},       [SPLIT] = {1.5, 1, 3, 5, 5, 0, 80},
-    [MIDDLE] = {1.75, 1.25, 7, 5, 2, 0, 0}, [MIDDLE_WITH_INTEGERS] = {2, 1, 6, 0.3, 4, 1, 0},
-    [LATE] = {1, 0.3, 1.5, 7, 6, 3, 0},     [FIT] = {4, 0.25, 0.5, 0.25, 8, 0.1, 0},
+    /*                        starts  coordinates  cmaes  de    hops  annealing  parts */
+    [OPENING]              = {1,      0,           0,     0,    0,    0,         0},
+    [BLANK]                = {8,      1,           1,     0,    0,    0,         0},
+    [UNFINISHED]           = {24,     1,           4,     2,    2,    4,         0},
+    [COMBINATORIAL]        = {1,      1,           1,     0.5,  1,    12,        0},
+    [SURVEY]               = {0,      0,           0,     0,    0,    0,         1},
+    [SPLIT]                = {1.5,    1,           3,     5,    5,    0,         80},
+    [MIDDLE]               = {1.75,   1.25,        7,     12,   2,    0,         0},
+    [MIDDLE_WITH_INTEGERS] = {2,      1,           6,     0.3,  4,    1,         0},
+    [LATE]                 = {1,      0.3,         1.5,   7,    6,    3,         0},
+    [FIT]                  = {4,      0.25,        0.5,   0.25, 8,    0.1,       0},
 };
+/* clang-format on */
 
 /* The factor on the shares of the members that rely on local searches, if the cost is rough. */
 #define ROUGH_FACTOR 0.25
@@ -45,6 +53,8 @@ ra_scheduler ra_scheduler_new(const ra_basins *basins, const double *weights) {
     for (size_t m = 0; m < RA_MEMBERS; m++) {
         scheduler.accounts[m] = weights[m] > 0 ? (ra_account){.weight = weights[m]} : left_out;
     }
+    /* Of the two populations CMA-ES goes first, since its first run is much the shorter. */
+    scheduler.accounts[RA_CMAES].is_midway = weights[RA_CMAES] > 0;
     return scheduler;
 }
 

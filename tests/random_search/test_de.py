@@ -41,7 +41,7 @@ def test_the_population_shrinks_to_four_as_the_budget_is_spent():
     sizes = generation_sizes(options={"population": 104}, max_evals=3000)
     halfway = np.searchsorted(np.cumsum(sizes), 1500)
     assert (sizes[0], sizes[-2]) == (104, 4)
-    assert sizes[halfway] == pytest.approx(4 + 100 / 4, abs=1)
+    assert sizes[halfway] == pytest.approx(4 + 100 / 2, abs=1)
     assert sizes == sorted(sizes, reverse=True)
 
 

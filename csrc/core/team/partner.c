@@ -64,8 +64,7 @@ bool ra_partner_start(ra_partner *partner, ra_run *host, ra_role role, size_t st
     *partner = (ra_partner){.is_lead = stream == 0};
     copy_run(partner, host, role);
     ra_run *run = &partner->run;
-    uint64_t seed = (uint64_t)(ra_uniform(&host->random) * 0x1p53);
-    ra_random_seed(&run->random, run->isa, seed, stream);
+    ra_random_seed(&run->random, run->isa, ra_random_new_seed(&host->random), stream);
     if (!run->result || !ra_result_set_size(run->result, host->result->n) ||
         !ra_evaluator_init(run)) {
         host->arena.failed = true;

@@ -1,21 +1,26 @@
 /* The member `parts`. If the cost falls into independent parts, it solves each as a problem of its
  * own, with the other variables held at the best point (Potter and De Jong 1994). A sweep looks for
- * the parts afresh, and then solves one at each turn. Every sweep is longer than the last.
- */
+ * the parts afresh, and then solves one at each turn. A part gets longer next time, unless its
+ * solve came back to the point that was held, so the effort goes to those that are in doubt. */
 #include "portfolio/members.h"
 #include "portfolio/parts/partition.h"
 #include "portfolio/window.h"
 
-/* The first sweep gives each variable so many evaluations for each one of its part, up to a limit.
- */
-enum { EVALUATIONS_PER_PAIR = 100, MOST_EVALUATIONS_PER_VARIABLE = 600, MOST_DOUBLINGS = 8 };
+/* At first each variable gets so many evaluations for each one of its part, up to a limit. */
+enum { EVALUATIONS_PER_PAIR = 100, MOST_EVALUATIONS_PER_VARIABLE = 600 };
+#define GROWTH 3
+#define MOST_GROWTH 243
+
+/* A solve has come back if it ends within this share of each range. */
+#define SAME_PLACE 0.01
 
 typedef struct parts {
     ra_basins *basins;
     ra_window window;
     size_t *parts; /* of each variable, as ra_find_parts numbers them */
     bool is_sweeping;
-    size_t next, sweeps;
+    size_t next;
+    size_t *growths;         /* the factor on each variable's evaluations, or 0 before its first */
     ra_value before, gained; /* the best value as a sweep began, and ended if that was better */
 
     /* The part in hand, and the point at which the other variables are held. */
@@ -33,6 +38,7 @@ static void *create(ra_basins *basins) {
     *self = (parts){.basins = basins,
                     .window = ra_window_new(basins),
                     .parts = RA_NEW(arena, size_t, n),
+                    .growths = RA_NEW(arena, size_t, n),
                     .variables = RA_NEW(arena, size_t, n),
                     .lower = RA_NEW(arena, double, n),
                     .upper = RA_NEW(arena, double, n),
@@ -88,24 +94,34 @@ static void answer(ra_batch *batch, void *data) {
     }
 }
 
-/* `de` is the better of the two when the length is known, but needs more than one variable. */
-static ra_solver *new_solver(const parts *self) {
-    bool evolves = self->size > 1 && self->sweeps % 2 == 0;
+/* `de` suits a known length, but needs more than one variable. */
+static ra_solver *new_solver(const parts *self, size_t growth) {
     size_t each = ra_min_size(EVALUATIONS_PER_PAIR * self->size, MOST_EVALUATIONS_PER_VARIABLE);
-    ra_solver *solver = ra_solver_new(evolves ? "de" : "auto");
-    if (!evolves) ra_solver_set_option(solver, "parts_weight", 0);
-    ra_solver_set_max_evals(solver, self->size * each << ra_min_size(self->sweeps, MOST_DOUBLINGS));
-    ra_solver_set_seed(solver, (uint64_t)(ra_uniform(&self->basins->run->random) * 0x1p53));
+    ra_solver *solver = ra_solver_new(self->size > 1 ? "de" : "auto");
+    ra_solver_set_max_evals(solver, self->size * each * growth);
+    ra_solver_set_seed(solver, ra_random_new_seed(&self->basins->run->random));
     return solver;
 }
 
-/* The run keeps the best point as it goes, so the result is not needed. */
+static bool has_come_back(const parts *self, const double *x) {
+    for (size_t j = 0; j < self->size; j++) {
+        double distance = fabs(x[j] - self->held[self->variables[j]]);
+        if (distance > SAME_PLACE * (self->upper[j] - self->lower[j])) return false;
+    }
+    return true;
+}
+
+/* The run keeps the best point as it goes, so only the place of the result is needed. */
 static void solve(parts *self) {
+    size_t growth = ra_max_size(self->growths[self->variables[0]], 1);
     ra_problem *problem = ra_problem_new(self->size, self->lower, self->upper, find_cost, self);
     ra_problem_set_batch(problem, answer, self);
-    ra_solver *solver = new_solver(self);
+    ra_solver *solver = new_solver(self, growth);
     ra_result *result = ra_solve(solver, problem);
     self->basins->run->arena.failed |= ra_result_error(result) == RA_ERROR_MEMORY;
+    if (!ra_result_error(result) && !has_come_back(self, ra_result_x(result)))
+        growth = ra_min_size(GROWTH * growth, MOST_GROWTH);
+    for (size_t j = 0; j < self->size; j++) self->growths[self->variables[j]] = growth;
     ra_result_free(result);
     ra_solver_free(solver);
     ra_problem_free(problem);
@@ -132,7 +148,6 @@ static void end_sweep(parts *self) {
     ra_descend(self->basins, self->held, &value, RA_INVALID, RA_POLISHING_STEP);
     self->gained = ra_are_level(self->basins, value, self->before) ? RA_INVALID : value;
     self->is_sweeping = false;
-    self->sweeps++;
 }
 
 static void take_turn(void *state) {

@@ -14,20 +14,16 @@ typedef struct ra_de {
     size_t length, spent; /* the evaluations planned for this round, and made */
     ra_de_history history;
 
-    /* The population, best first. */
-    size_t size, first_size;
+    /* The population is a ring of slots, in which new points take the places of old ones. */
+    size_t size, first_size, oldest;
     double *rows;
     ra_value *values;
-
-    /* Parents that have been replaced. They keep the differences varied. */
-    size_t archived;
-    double *archive;
+    size_t *order; /* the slots, best first */
 
     /* A trial for each parent, and the same points in the box. */
     double *trials, *points;
     ra_value *trial_values;
-    ra_de_parameters *parameters;
-    size_t *order;
+    double *crossovers;
 } ra_de;
 
 /* The first population that suits a round of so many evaluations. */
@@ -39,6 +35,9 @@ void ra_de_begin(ra_de *de, size_t length, size_t population);
 
 /* Puts the run's start and other given points in place of worse ones. */
 void ra_de_admit_founders(ra_de *de);
+
+/* The population's best value. `x` gets its point in the box, and may be NULL. */
+ra_value ra_de_best(const ra_de *de, double *x);
 
 /* Evaluates a generation. False once the round is over: its evaluations are spent, or its points
  * tie or lie within this share of each range from the best. */

@@ -14,7 +14,7 @@ typedef struct de_options {
 
 static const ra_option options[] = {
     RA_INTEGER(de_options, population, RA_UNSET, RA_DE_SMALLEST_POPULATION, 100000,
-               "Points at the start of a round; if unset, about sqrt(n * evaluations) / 3",
+               "Points at the start of a round; if unset, about 0.3 sqrt(n * evaluations)",
                .tuning_range = {10, 500}),
     RA_REAL(de_options, x_tol, 1e-12, 0, 1,
             "A round ends when all points are within this share of each range from the best"),
@@ -37,7 +37,7 @@ static void evolve(ra_de *de, size_t length, bool first) {
     const de_options *settings = run->options;
     begin_round(de, length);
     if (first) ra_de_admit_founders(de);
-    while (ra_running(run) && !ra_valid(de->values[0])) begin_round(de, length);
+    while (ra_running(run) && !ra_valid(ra_de_best(de, NULL))) begin_round(de, length);
     for (bool going = true; going && ra_running(run);) {
         going = ra_de_step(de, settings->x_tol);
         ra_count_iteration(run);
@@ -64,7 +64,7 @@ static void search(ra_run *run) {
 
 const ra_method ra_de_method = {
     .name = "de",
-    .summary = "Success-history differential evolution with a shrinking population (jSO)",
+    .summary = "Success-history differential evolution with a shrinking population",
     .options = options,
     .options_size = sizeof(de_options),
     .search = search,
