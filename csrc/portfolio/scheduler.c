@@ -46,6 +46,9 @@ static const double usual_shares[STAGES][RA_MEMBERS] = {
 #define FAVOUR 3
 enum { FAVOUR_SPELL_PER_VARIABLE = 150 };
 
+/* The points that CMA-ES may always borrow from differential evolution. */
+enum { LOAN_PER_VARIABLE = 70 };
+
 static const ra_account left_out = {.credit = -INFINITY};
 
 ra_scheduler ra_scheduler_new(const ra_basins *basins, const double *weights) {
@@ -144,13 +147,22 @@ static bool beats_starts(const ra_basins *basins, ra_value value) {
            !ra_are_level(basins, value, basins->leader_value);
 }
 
-/* Half of a population's run is worth nothing, so one that is midway borrows the other's credit. */
+/* Half of a population's run is worth nothing, so one that is midway borrows the other's credit.
+ * But CMA-ES can creep for long, so there is a limit to its debt. RA_MEMBERS if neither borrows. */
+static size_t borrower(const ra_scheduler *scheduler) {
+    const ra_run *run = scheduler->basins->run;
+    const ra_account *de = &scheduler->accounts[RA_DE];
+    size_t longest_loan = ra_max_size(LOAN_PER_VARIABLE * run->box.n, ra_asked(run) / 4);
+    if (de->is_midway || de->credit > (double)longest_loan) return RA_DE;
+    return scheduler->accounts[RA_CMAES].is_midway ? RA_CMAES : RA_MEMBERS;
+}
+
 static double claim(const ra_scheduler *scheduler, size_t m) {
     const ra_account *own = &scheduler->accounts[m];
-    if (!is_population(m)) return own->credit;
-    const ra_account *other = &scheduler->accounts[m == RA_CMAES ? RA_DE : RA_CMAES];
-    if (other->is_midway) return -INFINITY;
-    return own->credit + (own->is_midway && other->weight > 0 ? other->credit : 0);
+    if (!is_population(m) || borrower(scheduler) == RA_MEMBERS) return own->credit;
+    if (borrower(scheduler) != m) return -INFINITY;
+    const ra_account *lender = &scheduler->accounts[m == RA_CMAES ? RA_DE : RA_CMAES];
+    return own->credit + (lender->weight > 0 ? lender->credit : 0);
 }
 
 size_t ra_most_owed(const ra_scheduler *scheduler) {

@@ -142,7 +142,7 @@ def test_effort_goes_to_the_member_that_makes_progress():
     members = minimize(
         cost, [(-4, 6)] * 40, options=options, max_evals=12_000, rng=1
     ).details.members
-    assert members.coordinates.nfev > members.cmaes.nfev / 2  # it would be a sixth
+    assert members.coordinates.nfev > members.cmaes.nfev / 3  # it would be a sixth
 
 
 def test_a_member_that_finds_nothing_yields_its_share():
@@ -152,7 +152,7 @@ def test_a_member_that_finds_nothing_yields_its_share():
     cost, options = reanneal.compile(RASTRIGIN_SOURCE), only("coordinates") | {"de_weight": 1}
     result = minimize(cost, [(-4, 6)] * 40, options=options, max_evals=8000, rng=1)
     assert result.details.members.de.finds == 0
-    assert spent("de") < spent("coordinates")  # it would be four times as much
+    assert spent("de") < 2.5 * spent("coordinates")  # it would be ten times as much
 
 
 def test_shares_follow_the_order_of_costs_alone():

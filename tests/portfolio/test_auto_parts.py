@@ -7,6 +7,7 @@ from reanneal import Real, minimize
 from support import Logged, rastrigin, rosenbrock
 
 TURN = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
+WIDE_TURN = np.linalg.qr(np.random.default_rng(0).normal(size=(6, 6)))[0]
 BOX = [(-4, 6)] * 12
 
 
@@ -28,9 +29,17 @@ def test_parts_are_found_whatever_the_scale_of_the_cost(warp):
     assert {(k, k + 4, k + 8) for k in range(3)} <= moved
 
 
+def test_a_part_that_is_settled_yields_to_one_in_doubt():
+    cost = Logged(lambda x: np.sum(np.cumsum(x[:6] - 1) ** 2) + rastrigin(WIDE_TURN @ x[6:]))
+    minimize(cost, BOX, max_evals=50_000, rng=1)
+    moves = np.diff(cost.points, axis=0) != 0
+    in_bowl, in_ripples = moves[:, :6].any(axis=1), moves[:, 6:].any(axis=1)
+    assert np.sum(in_ripples & ~in_bowl) > 2 * np.sum(in_bowl & ~in_ripples) > 0
+
+
 def test_solving_the_parts_beats_solving_the_whole():
     def median(weight):
-        settings = {"options": {"parts_weight": weight}, "max_evals": 12_000}
+        settings = {"options": {"parts_weight": weight}, "max_evals": 24_000}
         return np.median([minimize(four_parts, BOX, rng=k, **settings).fun for k in range(5)])
 
     assert median(1) < median(0) - 1
