@@ -1,7 +1,9 @@
 /* The asa_opt file: options, then a table of parameters, then quenching factors, then free text.
  *
  * ASA reads the options by position and ignores their labels. Here a label that is known decides;
- * unknown ones go by position, if the known ones all stand where ASA expects them. */
+ * unknown ones go by position, if the known ones all stand where ASA expects them. "#" begins a
+ * comment. The table of quenching factors may have any length, and the text after it, with any
+ * stale tables, is ignored. */
 #include <errno.h>
 #include <stdlib.h>
 

@@ -1,5 +1,12 @@
 /* ASA_SAVE: all that a restart needs, written at each new best. The file is a heading, the fields
- * that `transfer` lists as they lie in memory, and a checksum. */
+ * that `transfer` lists as they lie in memory, and a checksum. A copy, asa_save.old, goes with it.
+ *
+ * A restart takes the saved bounds, options, seed and Random_Array, but not the Asa_Data arrays. It
+ * evaluates the saved best state again. If the cost there has changed, it says so in asa_out and
+ * goes on from the new cost, where ASA keeps the old one; the temperatures are still the saved
+ * ones, so such a run may not move far. A file of ASA's own, a damaged one or one of another
+ * dimension gives code 7 and is left alone. Under ASA_SAVE_OPT, a restart then takes its options
+ * from asa_save_opt, if there is such a file, which has the format of asa_opt. */
 #include <errno.h>
 #include <unistd.h>
 
