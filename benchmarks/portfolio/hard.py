@@ -31,6 +31,15 @@ def cec(year: int, n: int, numbers: list[int]) -> list[Case]:
     return [Case(f"CEC{year} F{k} n={n}", f, f.bounds, f.f_opt) for k, f in functions.items()]
 
 
+def engineering() -> list[Case]:
+    """CEC2011's problems of 2 to 40 variables, but for the slow antenna array (10), and the atomic
+    clusters and trajectories, whose like `auto` was tuned on."""
+    import minionpy
+
+    functions = {k: minionpy.CEC2011Functions(k) for k in (1, 7, 8, 13, 14, 15, 16)}
+    return [Case(f"CEC2011 F{k}", f, f.bounds) for k, f in functions.items()]
+
+
 def trajectories() -> list[Case]:
     from fcmaes import astro
 
@@ -55,6 +64,7 @@ SUITES: dict[str, Callable[[], list[Case]]] = {
     "cec2022_20": partial(cec, 2022, 20, [*range(1, 13)]),
     "cec2017_30": partial(cec, 2017, 30, [1, *range(3, 31)]),  # its authors withdrew F2
     "trajectories": trajectories,
+    "cec2011": engineering,
 }
 
 
