@@ -18,8 +18,11 @@ described = [reanneal.describe(method) for method in reanneal.methods()]
 shared = [o for o in described[0].values() if all(d.get(o.name) == o for d in described)]
 
 print("# Options\n")
-print("Give them as `options={name: value}`; `reanneal.describe(method)` prints the same.")
-print("`docs/tools/write_options.py` writes this page from the library's own tables.")
+print("Each method has options, which you can set with `minimize(..., options={name: value})`.")
+print("Here n is the number of variables, and the box is the region within the bounds. Where a")
+print("default is unset, the last column says what happens then.\n")
+print("`reanneal.describe(method)` prints the same tables, from which")
+print("`docs/tools/write_options.py` writes this page.")
 print_table("Every method", shared)
 for description in described:
     if own := [option for option in description.values() if option not in shared]:

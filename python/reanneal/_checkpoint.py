@@ -24,9 +24,19 @@ def read_header(path: str | os.PathLike[str]) -> Evaluations | None:
 
 
 def read_checkpoint(path: str | os.PathLike[str]) -> Evaluations:
-    """The evaluations in a checkpoint, in the order in which they finished.
+    """Read the evaluations in a checkpoint file, in the order in which they finished.
 
-    The file may belong to a run that is still going. See `Evaluations` for what it holds, and its
-    `table` for columns that pandas takes.
+    The file may belong to a run that is still going.
+
+    Returns
+    -------
+    Evaluations
+        Its method `~Evaluations.table` gives columns that pandas takes.
+
+    Examples
+    --------
+    >>> result = reanneal.minimize(lambda x: x[0] ** 2, [(1, 5)], checkpoint="run.journal")
+    >>> print(reanneal.read_checkpoint("run.journal").fun.min().round(3))
+    1.0
     """
     return _read(lib.ra_read_checkpoint, path)

@@ -16,27 +16,42 @@ _COLUMNS_AT_EACH_END = 8
 
 
 class Evaluations(Record):
-    """What `read_checkpoint` gives, and a result keeps. `minimize` takes it as `known`.
+    """Every point that a run evaluated, with what it found there.
+
+    You get one from `read_checkpoint`, or as the `evaluations` of a result. Pass it to `minimize`
+    as `known` to build on it in a new run.
 
     Attributes
     ----------
     x, fun, maxcv, constraints, residuals
-        Arrays with a row for each evaluation. A choice is its index. NaN stands for a part that was
-        not evaluated, and a cost of +inf for an invalid point.
+        Arrays with a row for each evaluation. A choice is stored as its index. NaN stands for a
+        part that was not evaluated, and a cost of +inf for an invalid point.
     feasible, failed, seconds, run
-        Whether each has a cost and meets the constraints, whether its call failed, how long that
-        took, and which of the restarts made it.
+        For each evaluation, whether it has a cost and meets the constraints, whether its call
+        failed, how long it took, and which of the restarts made it.
     causes
-        Why each of the failed calls did.
+        The reason for each of the failed calls.
     names, bounds, integer, log, step, choices
-        The variables. `names` is None if they have none, and `choices` has the options of each
-        choice and None for the others.
+        These describe the variables. `names` is None if they have no names. `choices` has the
+        options of each `Choice`, and None for the other variables.
     estimate
-        None, unless a checkpoint has two different costs at one point, so that its lowest `fun` is
-        a lucky one. Then `nfev` counts the calls by which a noisy run measured its answer. If there
-        are any, the answer is ``x[row]``, with their mean `fun` and its `fun_stderr`.
+        This is None unless a checkpoint has two different costs at one point, which shows that the
+        cost is noisy and its lowest value a lucky one. Its `nfev` then counts the calls by which
+        the run measured its answer. If there are any, the answer is ``x[estimate.row]``, their
+        mean is `estimate.fun`, and its standard error is `estimate.fun_stderr`.
     seed, constraint_sizes
         The run's seed, and the number of components of each constraint.
+
+    Examples
+    --------
+    >>> result = reanneal.minimize(
+    ...     lambda p: p.width**2, {"width": (1, 5)}, x0={"width": 3}, keep_evaluations=True
+    ... )
+    >>> table = result.evaluations.table()
+    >>> list(table)
+    ['width', 'fun', 'maxcv', 'failed', 'seconds']
+    >>> print(table["width"][0], table["fun"][0])
+    3.0 9.0
     """
 
     __module__ = "reanneal"

@@ -8,7 +8,15 @@ from ._system import system
 
 
 def instruction_set() -> str:
-    """The vector instructions in use: "avx512", "avx2" or "portable"."""
+    """Name the processor's vector instructions that are in use: "avx512", "avx2" or "portable".
+
+    The environment variable ``REANNEAL_ISA`` sets the widest that may be used.
+
+    Examples
+    --------
+    >>> reanneal.instruction_set() in ("avx512", "avx2", "portable")
+    True
+    """
     name = lib.ra_instruction_set()
     if not name:
         raise ValueError(
@@ -19,15 +27,38 @@ def instruction_set() -> str:
 
 
 def get_include() -> str:
-    """The folder of the C headers."""
+    """Give the folder of the C headers, for a compiler's ``-I`` flag.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> Path(reanneal.get_include(), "reanneal.h").exists()
+    True
+    """
     return str(Path(__file__).parent / "include")
 
 
 def get_library_dir() -> str:
-    """The folder of the C library, which also holds the folder ``pkgconfig``."""
+    """Give the folder of the C library, for a linker's ``-L`` flag.
+
+    It also holds the folder ``pkgconfig``.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> Path(reanneal.get_library_dir(), "pkgconfig", "reanneal.pc").exists()
+    True
+    """
     return str(Path(__file__).parent / system.LIBRARY_FOLDER)
 
 
 def get_cmake_dir() -> str:
-    """The folder to give CMake as ``reanneal_DIR``, for ``find_package(reanneal)``."""
+    """Give the folder that CMake needs as ``reanneal_DIR`` for ``find_package(reanneal)``.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> Path(reanneal.get_cmake_dir()).parts[-2:]
+    ('cmake', 'reanneal')
+    """
     return str(Path(get_library_dir(), "cmake", "reanneal"))

@@ -56,7 +56,13 @@ def c_sequence(item_at: Callable[[int], Any]) -> list[Any]:
 
 
 def methods() -> list[str]:
-    """The names of the methods, with the default first."""
+    """List the names that `minimize` takes as its `method`, with the default first.
+
+    Examples
+    --------
+    >>> reanneal.methods()[:2]
+    ['auto', 'asa']
+    """
     return [text(name) for name in c_sequence(lib.ra_method_name)]
 
 
@@ -84,7 +90,21 @@ def unknown_name(kind: str, name: object, known: list[str]) -> ValueError:
 
 
 def describe(method: str) -> Description:
-    """A method's options, each with its default, its range and a line of help."""
+    """List the options of a method, which you can set with ``minimize(..., options={...})``.
+
+    Returns
+    -------
+    Description
+        Print it to read about all the options. It also maps each option's name to a tuple of its
+        `name`, `type`, `default`, `range`, `help` and `tuning_range`. A default of None means that
+        the method works out a value, as the help explains.
+
+    Examples
+    --------
+    >>> option = reanneal.describe("auto")["local_tol"]
+    >>> option.default, option.range
+    (1e-10, 'a number above 0 up to 1')
+    """
     name = str(method).encode()
     summary = lib.ra_method_summary(name)
     if not summary:

@@ -70,33 +70,51 @@ def solve_problem(problem: CheckedProblem, settings: RunSettings) -> Result:
 def minimize(
     fun: Any, bounds: Any = None, *, args: Any = (), jac: Any = None, **keywords: "Unpack[Settings]"
 ) -> Result:
-    """Find the global minimum of a function on a box.
+    """Find the lowest value of a function within bounds, even if it has many local minima.
+
+    The function is called the cost, and each call of it is an evaluation. To maximise a function,
+    return its negative. No search can prove that it has found the global minimum, so give it as
+    many evaluations as you can afford, and compare runs with different seeds.
 
     Parameters
     ----------
     fun
-        ``fun(x, *args)``, which returns a number; a compiled cost; or a `Problem`. NaN or +inf
-        marks `x` invalid. It never sees a point outside the box.
+        The cost, ``fun(x, *args)``, which returns a number. It is never called outside the bounds,
+        and may return NaN or +inf to mark `x` as invalid. You can also give a `Command`, a
+        `Compiled` function or a whole `Problem`.
     bounds
-        For each variable, a (low, high) pair, a `Real`, an `Integer` or a `Choice`; or scipy's
-        Bounds. If it is a mapping by name, Python functions get a `Record` in place of an array.
-        Equal bounds fix a variable. An infinite bound, or None, needs `x0` or a typical range.
+        A list with a (low, high) pair, a `Real`, an `Integer` or a `Choice` for each variable, or
+        scipy's Bounds. If you give a dict of these by name, your functions get a `Record` in place
+        of an array. Equal bounds fix a variable. A bound that is infinite, or None, needs `x0` or
+        a typical range.
     args
-        More arguments for `fun` and `jac`.
+        A tuple of further arguments for `fun` and `jac`.
     jac
-        The gradient: a callable, a compiled function, or True if `fun` returns (cost, gradient).
+        A Python or compiled function that gives the gradient, or True if `fun` returns the pair
+        (cost, gradient). Without it, local searches use finite differences.
     {settings}
 
     Returns
     -------
     Result
+        The best point is its `x`, and the cost there is its `fun`.
 
     Raises
     ------
     ValueError, TypeError
-        For bad input, before the first evaluation. An exception from a function of the user's,
-        Ctrl-C too, passes through with the best so far as its `partial_result`, and where it
-        arose as its `point`.
+        These are raised for bad input, before the first evaluation. An exception from one of your
+        functions, or from Ctrl-C, reaches you unchanged. Its `partial_result` is the best so far,
+        and its `point` is where it arose.
+
+    Examples
+    --------
+    This cost has many local minima, and the lowest is at (1, 1).
+
+    >>> def cost(x):
+    ...     return np.sum((x - 1) ** 2 - np.cos(6 * (x - 1)))
+    >>> result = reanneal.minimize(cost, [(-5, 5), (-5, 5)], max_evals=3000, rng=1)
+    >>> print(result.x.round(3), round(result.fun, 3))
+    [1. 1.] -2.0
     """
     settings = with_defaults(Settings, keywords, "minimize", minimize.__kwdefaults__)
     return solve_problem(CheckedProblem(fun, bounds, settings, jac, args), settings)

@@ -96,28 +96,33 @@ class _Search(threading.Thread):
 
 
 class Optimizer:
-    """A search for a cost that lives outside the process.
+    """A search that asks you for each cost, as when the cost comes from an experiment.
 
-    It proposes the points that `minimize` would, and so takes checkpoints too::
-
-        with reanneal.Optimizer(bounds, max_evals=200) as optimizer:
-            while not optimizer.done:
-                points = optimizer.ask()
-                optimizer.tell([measure(x) for x in points])
-        print(optimizer.result)
+    You call `ask` for some points, measure them in any way you like, and `tell` it their costs.
+    It proposes the same points as `minimize` would. With a `checkpoint`, your program can end
+    between one measurement and the next.
     """
 
     __module__ = "reanneal"
 
     @shows_settings(AskAndTellSettings)
     def __init__(self, bounds: Any, **keywords: "Unpack[AskAndTellSettings]") -> None:
-        """Start the search, and wait for its first points.
+        """Making one starts the search, and waits for its first points.
 
         Parameters
         ----------
         bounds
-            As for `minimize`.
+            The range of each variable, as for `minimize`.
         {settings}
+
+        Examples
+        --------
+        >>> with reanneal.Optimizer([(0, 5)], max_evals=100, rng=1) as optimizer:
+        ...     while not optimizer.done:
+        ...         points = optimizer.ask()
+        ...         optimizer.tell([(x[0] - 2) ** 2 for x in points])
+        >>> print(optimizer.result.x.round(2))
+        [2.]
         """
         settings = with_defaults(AskAndTellSettings, keywords, "Optimizer")
         self._search = _Search(Solve(CheckedProblem(_told_cost, bounds, settings), settings))
@@ -141,7 +146,7 @@ class Optimizer:
         return self._points is None
 
     def ask(self) -> Any:
-        """The points to evaluate next, or none once the search has ended.
+        """Give the points to evaluate next, or none once the search has ended.
 
         They are the rows of an array, or a list of Records if the bounds are a mapping. Until
         `tell` answers them, it gives the same points again.
@@ -151,7 +156,7 @@ class Optimizer:
         return [variables.present(x) for x in points] if variables.names else points
 
     def tell(self, values: ArrayLike, *, points: Any = None) -> None:
-        """The cost at each of the points asked, in their order. NaN marks a point invalid.
+        """Report the cost at each of the points asked, in their order. NaN marks one as invalid.
 
         Give the `points` that were measured if another process asked for them. The values are then
         refused unless those are the points that await an answer.

@@ -9,7 +9,16 @@ _MOST_VARIABLES = 20  # that a notebook shows
 
 
 class Record(dict[str, Any]):
-    """A dict whose entries are attributes too."""
+    """A dict whose entries can also be read as attributes.
+
+    Your functions get each point as a Record if you give the bounds as a dict.
+
+    Examples
+    --------
+    >>> point = reanneal.Record(rate=0.5, layers=3)
+    >>> point.rate, point["layers"]
+    (0.5, 3)
+    """
 
     __module__ = "reanneal"
 
@@ -27,37 +36,45 @@ class Record(dict[str, Any]):
 
 
 class Result(Record):
-    """The outcome of `minimize`, by attribute or by key.
+    """What `minimize` found. It is a dict whose entries can also be read as attributes.
 
     Attributes
     ----------
     x, fun, maxcv
-        The best point evaluated, its cost and its largest constraint violation. If the bounds are
-        a mapping, `x` is a `Record`.
+        The best point that was evaluated, its cost, and the most by which it violates a constraint.
+        If the bounds are a dict, `x` is a `Record`.
     fun_stderr
-        With `noisy`, the standard error of `fun`.
+        The standard error of `fun`, if the run had ``noisy=True``.
     success
-        Whether `x` is feasible, with a finite cost that is not unbounded. A spent budget is no
-        failure.
+        Whether `x` meets the constraints, with a finite cost that is not unbounded. It does not say
+        that `x` is the global minimum, and running out of evaluations does not make it false.
     constraint_tol
         The largest violation that any constraint was allowed.
     status, message
-        Why the search ended: "converged", "target", "max_evals", "max_time", "stopped", "stalled"
-        or "unbounded". A callback sees "running".
+        Why the search ended, as a word and as a sentence. The word is "converged", "target",
+        "max_evals", "max_time", "stopped", "stalled" or "unbounded". A callback sees "running".
     nfev, ncev, njev, nit
-        Cost calls, constraint evaluations, derivative calls and the method's iterations.
+        The numbers of calls of the cost, of the constraints and of the derivatives, and the number
+        of the method's iterations.
     nfail, first_failure
-        How many calls failed and were skipped, and why the first of them did.
+        How many calls failed and were skipped, and why the first of them failed.
     method, seed
-        Passing `seed` as `rng` repeats the run.
+        The method and the random seed. Pass the seed as `rng` to repeat the run.
     history
-        A record array with `nfev`, `fun` and `maxcv` at each new best point.
+        A numpy record array with the `nfev`, `fun` and `maxcv` of each new best point.
     minima
-        Distinct local minima, best first, each with `x` and `fun`. The first is the best point.
+        The distinct local minima that were found, best first, each with its `x` and `fun`. The
+        first is the best point.
     details
-        The method's own findings.
+        Further findings, which differ from method to method.
     evaluations
-        With `keep_evaluations`, the `Evaluations` of the run.
+        The `Evaluations` of the run, if it had ``keep_evaluations=True``.
+
+    Examples
+    --------
+    >>> result = reanneal.minimize(lambda x: (x[0] - 2) ** 2, [(0, 5)], target=1e-9, rng=1)
+    >>> print(result.x.round(3), result.success, result["status"])
+    [2.] True target
     """
 
     __module__ = "reanneal"
@@ -113,6 +130,9 @@ def summary(result: Result, point: str) -> str:
 
 
 class CheckpointError(ValueError):
-    """The file is no journal, is damaged, is in use, or is another problem's. It is untouched."""
+    """A checkpoint cannot be used, and has been left as it was.
+
+    The file is not a checkpoint, is damaged, is in use by another run, or is another problem's.
+    """
 
     __module__ = "reanneal"

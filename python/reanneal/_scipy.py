@@ -62,11 +62,18 @@ def _minimize_for_scipy(
 
 
 def scipy_method(method: str = "auto", **keywords: Any) -> Callable[..., Any]:
-    """A `method` for ``scipy.optimize.minimize``, which must then be given `bounds`.
+    """Make a `method` for ``scipy.optimize.minimize``, which must then be given `bounds`.
 
-    scipy's `options` may hold the method's options and any keyword of `reanneal.minimize`, such as
-    `max_evals` or `rng`; so may `keywords`. `maxfev`, `maxfun` and `maxiter` mean `max_evals`,
-    `disp` means `progress`, and `tol` means the option `local_tol`.
+    Both `keywords` and scipy's `options` may hold the method's options and any keyword of
+    `reanneal.minimize`, such as `max_evals` or `rng`. Among scipy's own names, `maxfev`, `maxfun`
+    and `maxiter` mean `max_evals`, `disp` means `progress`, and `tol` means the option `local_tol`.
+
+    Examples
+    --------
+    >>> from scipy.optimize import minimize, rosen
+    >>> method = reanneal.scipy_method(rng=1)
+    >>> print(minimize(rosen, [0, 0], bounds=[(-5, 5), (-5, 5)], method=method).x.round(2))
+    [1. 1.]
     """
     describe(method)  # refuses an unknown name now
     return partial(_minimize_for_scipy, method, keywords)

@@ -33,16 +33,16 @@ class ProblemSettings(TypedDict, total=False):
         Any,
         Setting(
             None,
-            "A point to start from, or several. All are evaluated first. If the bounds are a "
-            "mapping, so is a point.",
+            "A starting guess, or a list of several, which are evaluated first. If the bounds are "
+            "a dict, give each point as a dict too.",
         ),
     ]
     constraints: Annotated[
         Any,
         Setting(
             (),
-            "One or several of `Constraint`, and scipy's dicts, NonlinearConstraint, "
-            "LinearConstraint and Bounds.",
+            "A `Constraint`, or a list of them. scipy's dicts, NonlinearConstraint, "
+            "LinearConstraint and Bounds work too. A point that meets them all is called feasible.",
         ),
     ]
     integrality: Annotated[
@@ -57,7 +57,8 @@ class SearchSettings(TypedDict, total=False):
         str, Setting("auto", "The search method, which `methods` lists.", "--method METHOD")
     ]
     options: Annotated[
-        Mapping[str, Any] | None, Setting(None, "The method's options, which `describe` lists.")
+        Mapping[str, Any] | None,
+        Setting(None, "A dict of the method's options, which `describe` lists."),
     ]
     constraint_tol: Annotated[
         float | None,
@@ -73,31 +74,41 @@ class SearchSettings(TypedDict, total=False):
         bool,
         Setting(
             False,
-            "Never call the cost at an infeasible point. scipy's `keep_feasible` asks for the "
-            "same.",
+            "Never call the cost at a point that breaks a constraint. scipy's `keep_feasible` asks "
+            "for the same.",
         ),
     ]
     max_evals: Annotated[
         int | None,
         Setting(
             None,
-            "A hard cap on cost calls, and likewise on constraint evaluations, polish included.",
+            "The most times that the cost may be called, the final polish included. The "
+            "constraints have the same limit. Without it or `max_time`, the method decides when "
+            "to stop.",
             "--max-evals N",
             float,
         ),
     ]
     max_time: Annotated[
-        float | None, Setting(None, "A limit in wall-clock seconds.", "--max-time SECONDS", float)
+        float | None,
+        Setting(
+            None,
+            "A time limit in seconds. A call under way is not cut short.",
+            "--max-time SECONDS",
+            float,
+        ),
     ]
     target: Annotated[
         float | None,
-        Setting(None, "End at a feasible cost of this or less.", "--target COST", float),
+        Setting(
+            None, "Stop at a feasible point whose cost is this or less.", "--target COST", float
+        ),
     ]
     rng: Annotated[
         Any,
         Setting(
             None,
-            "The same seed gives the same points. It is an int or a numpy Generator.",
+            "The random seed, which makes a run repeatable. Give an int or a numpy Generator.",
             "--seed SEED",
             int,
         ),
@@ -113,13 +124,19 @@ class SearchSettings(TypedDict, total=False):
     ]
     restarts: Annotated[
         int,
-        Setting(0, "Further independent runs, which share the limits evenly.", "--restarts N", int),
+        Setting(
+            0,
+            "How many further independent runs to make. All share the limits evenly.",
+            "--restarts N",
+            int,
+        ),
     ]
     checkpoint: Annotated[
         str | os.PathLike[str] | None,
         Setting(
             None,
-            "The path of a journal of evaluations, from which the same run, made again, resumes.",
+            "A file in which every evaluation is saved. If the run is interrupted, start it again "
+            "in the same way and it resumes from there.",
             "--checkpoint FILE",
         ),
     ]
@@ -128,7 +145,7 @@ class SearchSettings(TypedDict, total=False):
         Setting(
             True,
             "Unless this is turned off, a resumed run tests that the functions still give the "
-            "journal's values. That takes at most two calls, which are not counted.",
+            "saved values. That takes at most two calls, which are not counted.",
             "--no-verify-checkpoint",
         ),
     ]
@@ -138,11 +155,13 @@ class SearchSettings(TypedDict, total=False):
             None,
             "Earlier evaluations of this cost, which guide the search and are not repeated or "
             "counted. Give a checkpoint's path, a result's `evaluations`, a list of those, or "
-            "(points, values). Those outside the box are left out.",
+            "(points, values). Those outside the bounds are left out.",
             "--known FILE",
         ),
     ]
-    keep_evaluations: Annotated[bool, Setting(False, "Fill the result's `evaluations`.")]
+    keep_evaluations: Annotated[
+        bool, Setting(False, "Keep every point and its cost, as the result's `evaluations`.")
+    ]
     batch: Annotated[
         int | None,
         Setting(
@@ -156,8 +175,9 @@ class SearchSettings(TypedDict, total=False):
         bool,
         Setting(
             False,
-            "The cost is random. `x` is then the best estimate, `fun` a mean of fresh calls there, "
-            "and `fun_stderr` its error.",
+            "Set this if the cost is random, and so differs between calls at one point. `x` is "
+            "then the best estimate, `fun` is a mean of fresh calls there, and `fun_stderr` is its "
+            "standard error.",
             "--noisy",
         ),
     ]
@@ -170,8 +190,8 @@ class CallSettings(TypedDict, total=False):
         Any,
         Setting(
             1,
-            "How many calls may run at once, or -1 for one on every core. Compiled functions get "
-            "threads, and Python ones processes. It may also be a map-like, a "
+            "How many calls may run in parallel, or -1 for one on every core. Compiled functions "
+            "get threads, and Python ones processes. It may also be a map-like, a "
             "``concurrent.futures`` executor or a ``dask.distributed.Client``. Workers share the "
             "restarts, or else the batches. The result does not depend on them.",
             "--workers N",
@@ -182,8 +202,9 @@ class CallSettings(TypedDict, total=False):
         Literal["raise", "skip"],
         Setting(
             "raise",
-            "With skip, a call that raises or crashes is an invalid point. The result's `nfail` "
-            "counts them, and the run still ends with the error if every call fails.",
+            "With skip, the run goes on after a call that raises or crashes. That point is "
+            "invalid, and the result's `nfail` counts it. The run still ends with the error if "
+            "every call fails.",
             "--on-error raise|skip",
         ),
     ]
@@ -191,7 +212,7 @@ class CallSettings(TypedDict, total=False):
         float | None,
         Setting(
             None,
-            "Seconds after which a call is ended and skipped.",
+            "A call that takes longer than this many seconds is ended, and counts as failed.",
             "--eval-timeout SECONDS",
             float,
         ),
@@ -200,20 +221,22 @@ class CallSettings(TypedDict, total=False):
         bool,
         Setting(
             False,
-            "The cost takes points as the columns of an (n, S) array and returns S costs. "
-            "Constraints take the same and return (m, S).",
+            "Set this if the cost takes many points at once. It then gets S points of n variables "
+            "as the columns of an (n, S) array, and returns S costs. A function of m constraints "
+            "gets the same, and returns an (m, S) array.",
         ),
     ]
     callback: Annotated[
         Callable[[Result], object] | None,
         Setting(
             None,
-            "``callback(intermediate_result)`` follows each new best point. It stops the run by "
-            "returning true or raising StopIteration.",
+            "A function that is called with the `Result` so far after each new best point. It can "
+            "stop the run by returning true or raising StopIteration.",
         ),
     ]
     callback_every: Annotated[
-        int, Setting(100, "The callback also follows so many evaluations without a new best point.")
+        int,
+        Setting(100, "The callback is also called after this many evaluations without a new best."),
     ]
     progress: Annotated[bool, Setting(False, "Show a progress bar.")]
 

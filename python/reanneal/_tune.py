@@ -145,22 +145,45 @@ def tune(
 ) -> Tuning:
     """Search for the options with which a method reaches a target in the fewest evaluations.
 
-    It makes about ``(trials + 40) * seeds`` runs, so give it a small version of a costly problem.
+    This tunes the optimiser itself. To tune the settings of your own model, use `minimize`. It
+    makes about ``(trials + 40) * seeds`` runs, so give it a small version of an expensive problem.
 
     Parameters
     ----------
+    fun, bounds, method
+        The problem and the method, as for `minimize`.
     target
         The cost to reach. For a problem that knows its minimum, the default is within 1e-4 of it.
     space
-        (low, high) for each option to search. The default is the method's influential options.
+        A dict with a (low, high) pair for each option to search. By default it has the options
+        that matter most to the method.
     options
         Options to hold fixed, and to start from.
     trials, seeds
-        How many sets of options to try, and with how many seeds each.
+        How many sets of options to try, and with how many random seeds each.
     max_evals
-        The budget of one run. Default 100,000.
+        The most evaluations that one run may make. The default is 100,000.
+    rng
+        A seed that makes the tuning repeatable.
     keywords
-        Passed to `minimize`, as are `fun`, `bounds` and `method`.
+        Any others are passed to `minimize`.
+
+    Returns
+    -------
+    Tuning
+        Its `options` are ready for `minimize`. `before` and `after` have the `median_evals`,
+        `success_rate` and `evals_per_success` without and with them, on seeds that the search never
+        saw. `gain` is the share of the median that is saved, and `nfev` is what the tuning took.
+
+    Examples
+    --------
+    This is a far smaller search than you would make in earnest.
+
+    >>> problem = reanneal.problems.get("branin")
+    >>> space = {"temperature_ratio_scale": (1e-8, 1e-2)}
+    >>> tuning = reanneal.tune(problem, space=space, trials=10, seeds=2, rng=1)
+    >>> reanneal.minimize(problem, method="asa", options=tuning.options, rng=1).success
+    True
     """
     if target is None:
         if not isinstance(fun, Problem) or fun.f_min is None:

@@ -45,7 +45,17 @@ def _options(file: Any) -> dict[str, Any]:
 
 
 def read_options(path: str | os.PathLike[str]) -> OptionFile:
-    """Read an asa_opt file of any dialect. A bad one raises ValueError, with the line and cause."""
+    """Read an asa_opt file, from any version of ASA, as an `OptionFile`.
+
+    A bad file raises a ValueError that gives the line and the cause.
+
+    Examples
+    --------
+    Here the file ``asa_opt`` sets ``Limit_Acceptances`` to 2500.
+
+    >>> reanneal.classic.read_options("asa_opt").options["limit_acceptances"]
+    2500
+    """
     with ffi.gc(lib.ra_asa_opt_read(c_path(path, "path")), lib.ra_asa_opt_free) as file:
         message, n = text(file.message), file.n
         if file.error:
@@ -70,6 +80,11 @@ def standard_conditions() -> dict[str, Any]:
     """McEachin's Standard Conditions (1994, appendix B), as options of the method ``"asa"``.
 
     As in his experiment, a state that breaks a constraint is invalid, and is drawn again.
+
+    Examples
+    --------
+    >>> reanneal.classic.standard_conditions()["limit_acceptances"]
+    1000
     """
     return {
         "limit_acceptances": 1000,
@@ -130,18 +145,29 @@ def load_cost(
     integrality: ArrayLike | None = None,
     data: object = None,
 ) -> Compiled:
-    """A cost function of ASA's ten arguments, as a compiled cost for any method.
+    """Load a C cost function that has ASA's ten arguments, as a compiled cost for any method.
 
     Parameters
     ----------
     path
         A C file, which may have its own ``asa_usr_asa.h`` beside it; or a shared library that was
         compiled with this package's.
+    name
+        The name of the function.
     bounds, integrality
         What the function is shown as its bounds and types.
     data
         As for `reanneal.compile`. The function finds it in ``Asa_Data_Ptr``, ``Asa_Data_Dbl`` and
         ``Asa_Data_Int``.
+
+    Examples
+    --------
+    Here ``cost.c`` has an ASA cost function that returns the sum of the squares of x.
+
+    >>> bounds = [(1, 5), (2, 5)]
+    >>> cost = reanneal.classic.load_cost("cost.c", bounds)
+    >>> round(reanneal.minimize(cost, bounds, rng=1).fun, 3)
+    5.0
     """
     check_identifier(name)
     file = Path(path).absolute()
@@ -172,7 +198,18 @@ def load_cost(
 
 
 def write_usr_out(path: str | os.PathLike[str], result: Result) -> None:
-    """Write a result in the layout of asa_usr_out. Another method's has the exit code 0 or 4."""
+    """Write a result in the layout of ASA's file asa_usr_out.
+
+    The result of a method other than ASA gets the exit code 0 if it is a success, and otherwise 4.
+
+    Examples
+    --------
+    >>> result = reanneal.minimize(lambda x: x[0], [(1, 5)], method="asa", rng=1)
+    >>> reanneal.classic.write_usr_out("asa_usr_out", result)
+    >>> from pathlib import Path
+    >>> "final cost value" in Path("asa_usr_out").read_text()
+    True
+    """
     code = result.details.get("exit_code", 0 if result.success else 4)
     if not lib.ra_classic_write_usr_out(
         c_path(path, "path"), code, result.fun, result.x.size, doubles(result.x)

@@ -25,6 +25,13 @@ class BuiltinProblem(Problem):
 
 
 def names() -> list[str]:
+    """List the built-in test problems.
+
+    Examples
+    --------
+    >>> "branin" in reanneal.problems.names()
+    True
+    """
     return [text(test.name) for test in c_sequence(lib.ra_test_problem_at)]
 
 
@@ -60,9 +67,16 @@ def _bounds(test: Any, n: int) -> Floats:
 
 
 def get(name: str, n: int | None = None) -> BuiltinProblem:
-    """The problem of that name, ready for ``minimize(problem)``.
+    """Give the built-in test problem of that name, ready for ``minimize(problem)``.
 
-    Some come in other sizes, chosen by `n`, the number of variables; `f_min` is then None.
+    Some come in other sizes, which you choose by `n`, the number of variables. The best known
+    value, `f_min`, is then None.
+
+    Examples
+    --------
+    >>> problem = reanneal.problems.get("branin")
+    >>> round(reanneal.minimize(problem, rng=1).fun, 4), round(problem.f_min, 4)
+    (0.3979, 0.3979)
     """
     test = _find(name)
     n = test.n if n is None else count(n, "n", 1)

@@ -166,22 +166,30 @@ def _read(objective: str, constraints: str | Iterable[str]) -> Iterator[tuple[st
 
 
 def complexity(objective: str, constraints: str | Iterable[str] = ()) -> Complexity:
-    """McEachin's Measure of Complexity of a problem that is written as formulas.
+    """Score how hard a problem looks from its formulas, by the measure of McEachin (1994).
 
     A variable scores 3 and a constraint 2. A term scores 1 if it is linear or a negative power, 2
     for another whole power or a cross-product, and 3 for a root. The text is never executed.
 
     Parameters
     ----------
-    objective : str
-        Such as ``"3*x0*x1^0.66 + sqrt(x[2])"``. Every name but ``pi`` is a variable.
-    constraints : str or iterable of str
-        Expressions or relations, such as ``"x0^2 - 1"`` or ``"x0 + x1 <= 4"``. Leave out bounds.
+    objective
+        The cost as text, such as ``"3*x0*x1^0.66 + sqrt(x[2])"``. Every name but ``pi`` is a
+        variable.
+    constraints
+        One or several expressions or relations, such as ``"x0^2 - 1"`` or ``"x0 + x1 <= 4"``.
+        Leave out the bounds.
 
     Returns
     -------
     Complexity
-        With `score`, `breakdown`, `terms` and `reading`.
+        It has the `score`, its `breakdown`, the `terms` that scored, and McEachin's `reading` of
+        such a score. Print it for a table.
+
+    Examples
+    --------
+    >>> reanneal.complexity("x^2 + 3*y", ["x + y <= 4"]).breakdown
+    {'variables': 6, 'constraints': 2, 'objective_terms': 3, 'constraint_terms': 2}
     """
     formulas = list(_read(objective, constraints))
     sides = [(argument, side) for argument, group in formulas for side in group]

@@ -82,32 +82,40 @@ def _last_words(folder: Path) -> str:
 
 
 class Command(External):
-    """An external program as a cost. Each call runs it in a new folder, with no shell.
+    """A cost that runs an external program, such as a simulator, and reads a number from it.
+
+    Each call runs the program in a new folder, with no shell.
 
     Parameters
     ----------
     arguments
-        The program and its arguments. ``{rate}`` stands for the variable of that name, at full
-        precision, and ``{rate:12.5e}`` for it in a format. Variables without names are ``{0}``,
-        ``{1}`` and so on. A program or script with a relative path is found from your own folder.
+        A list of the program and its arguments. ``{rate}`` stands for the variable of that name,
+        at full precision, and ``{rate:12.5e}`` gives it a format. Variables without names are
+        ``{0}``, ``{1}`` and so on. A program or script with a relative path is found from your own
+        folder.
     templates
-        For each input file to write, the path of its template, which is filled likewise.
+        A dict from the name of each input file to the path of its template, in which the variables
+        are filled in the same way.
     files
-        Files and folders to copy for each call as they are.
+        Files and folders to copy unchanged into each call's folder.
     stdin
-        A file in the call's folder, such as a filled template, to be the program's input.
+        A file in the call's folder, such as a filled template, to be the program's standard input.
     file, pattern
-        The cost is the last number that the program prints, or else writes to `file`. With
-        `pattern`, a regular expression, it is in the last match: in its group, or after it.
+        The cost is the last number that the program prints, or that it writes to `file` if you give
+        one. If you give a regular expression as `pattern`, the cost is read from its last match:
+        from the group in brackets if there is one, and otherwise from what follows the match.
     folder
-        Where to make the calls' folders. The default is the system's temporary one.
+        Where to make the calls' folders. The default is the system's temporary folder.
     keep_failed
-        How many failed calls keep their folders. All other folders are removed.
+        How many failed calls keep their folders for you to inspect. All other folders are removed.
 
     Examples
     --------
-    >>> cost = reanneal.Command(["expr", "{a}", "*", "{a}"])
-    >>> reanneal.minimize(cost, {"a": reanneal.Integer(2, 9)}).fun
+    The program here is a line of Python that prints the square of its argument.
+
+    >>> import sys
+    >>> program = [sys.executable, "-c", "import sys; print(int(sys.argv[1]) ** 2)", "{a}"]
+    >>> reanneal.minimize(reanneal.Command(program), {"a": reanneal.Integer(2, 4)}).fun
     4.0
     """
 
@@ -148,10 +156,11 @@ class Command(External):
         file: StrPath | None = None,
         size: int | None = None,
     ) -> "Output":
-        """A function of x that gives an array, for constraints or residuals.
+        """Make a function of x that reads an array from the program, for constraints or residuals.
 
-        It has the last `size` numbers, or all, that the program prints, or writes to `file`, in the
-        matches of `pattern`. The cost and all outputs at a point come from one call.
+        The array has the numbers that the program prints, or writes to `file`, in the matches of
+        `pattern`. With `size`, it has only the last so many. The cost and all outputs at a point
+        come from one run of the program.
         """
         reading = _Reading.checked(file, pattern, None if size is None else count(size, "size", 1))
         self._readings.setdefault(reading, False)

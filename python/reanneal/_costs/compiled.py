@@ -18,9 +18,16 @@ Recipe = tuple[Callable[..., Any], tuple[Any, ...]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Compiled:
-    """A C function with its data pointer. It runs without the GIL, and can be called as ``f(x)``.
+    """A C function with its data, as `reanneal.compile` and `reanneal.load` return it.
 
-    `reanneal.compile` and `reanneal.load` make one.
+    A search calls it without going through Python, so that threads can run it in parallel. You can
+    also call it yourself, as ``f(x)``.
+
+    Examples
+    --------
+    >>> cost = reanneal.problems.get("branin").fun
+    >>> isinstance(cost, reanneal.Compiled), round(cost([np.pi, 2.275]), 4)
+    (True, 0.3979)
     """
 
     __module__ = "reanneal"

@@ -150,23 +150,37 @@ def check_identifier(name: str) -> None:
 def compile(
     c_source: str, name: str = "cost", data: object = None, flags: Sequence[str] = ()
 ) -> Compiled:
-    """Compile C source and cache it per user.
+    """Compile a cost, a gradient or constraints from C source, for a search to call directly.
 
-    The compiler is ``$CC``, or else the system's, or the one that ``pip install ziglang`` brings.
+    The compiler is the one named by the environment variable ``CC``, or else the system's, or else
+    the one that ``pip install ziglang`` brings. What it makes is cached for the next time.
 
     Parameters
     ----------
     c_source
-        C text. ``<math.h>`` and ``<stddef.h>`` are already included.
+        The C text. ``<math.h>`` and ``<stddef.h>`` are already included.
     name
-        The function to use. A cost is ``double cost(size_t n, const double *x, void *data)``;
+        The function to use. A cost is ``double cost(size_t n, const double *x, void *data)``, and
         ``reanneal.h`` has the signatures of gradients and constraints.
     data
-        What the function gets as its last argument: a numpy array (of its own type, and shared if
-        it is contiguous), numbers or a pandas Series (copied as doubles), bytes, or a ctypes or
-        cffi object.
+        What the function gets as its last argument. A numpy array keeps its type, and is shared if
+        it is contiguous. Numbers or a pandas Series are copied as doubles. You can also give bytes,
+        or a ctypes or cffi object.
     flags
-        More arguments for the compiler, such as ``["-I", folder]`` or ``["-lgsl"]``.
+        Further arguments for the compiler, such as ``["-I", folder]`` or ``["-lgsl"]``.
+
+    Returns
+    -------
+    Compiled
+        Pass it wherever you would pass the Python function.
+
+    Examples
+    --------
+    >>> cost = reanneal.compile(
+    ...     "double cost(size_t n, const double *x, void *data) { return pow(x[0] - 2, 2); }"
+    ... )
+    >>> print(reanneal.minimize(cost, [(0, 5)], rng=1).x.round(3))
+    [2.]
     """
     if not isinstance(c_source, str):
         raise TypeError(f"c_source is {c_source!r}; give C text, such as path.read_text().")
@@ -187,9 +201,19 @@ def compile(
 
 
 def load(library_path: str | os.PathLike[str], name: str = "cost", data: object = None) -> Compiled:
-    """A function of a shared library, as the file is now. See `compile` for `data`.
+    """Load a function from a shared library that you have built from C, C++ or Fortran.
 
-    A library does not record signatures, so this one cannot be checked.
+    It returns a `Compiled` function, from the file as it is at this moment. `name` and `data` are
+    as for `compile`. A library does not record signatures, so make sure that the function has the
+    right one: it cannot be checked.
+
+    Examples
+    --------
+    Here ``libbowl.so`` was built from the C source in the example of `compile`.
+
+    >>> cost = reanneal.load("libbowl.so", "cost")
+    >>> cost([5])
+    9.0
     """
     check_identifier(name)
     library = Path(library_path).absolute()

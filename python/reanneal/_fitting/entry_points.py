@@ -65,33 +65,49 @@ def least_squares(
     absolute_sigma: bool = False,
     **keywords: "Unpack[Settings]",
 ) -> FitResult:
-    """Find the parameters that give the least sum of squared residuals, with their errors.
+    """Find the parameters that give the least sum of squared residuals, with their error bars.
+
+    A residual is the difference between a model and one measurement. If your model is a curve
+    through data, `curve_fit` works out the residuals for you.
 
     Parameters
     ----------
     residuals
-        ``residuals(x, *args)``, which returns an array; or a compiled function with the signature
-        of constraints. A complex residual counts as two, and NaN marks `x` invalid. With
-        `vectorized`, it returns a column for each point.
+        A function ``residuals(x, *args)`` that returns an array, or a compiled function with the
+        signature of constraints. A complex residual counts as two, and NaN marks `x` as invalid.
+        With `vectorized`, it returns a column for each point.
     bounds
-        As for `minimize`.
+        The range of each parameter, as for `minimize`.
     args
-        More arguments for `residuals` and `jac`.
+        A tuple of further arguments for `residuals` and `jac`.
     jac
         A function that gives a row of derivatives for each residual.
     size
         The number of residuals, which only a compiled function needs.
     loss, loss_scale
-        With "soft_l1", "huber", "cauchy" or "arctan", residuals beyond `loss_scale` count for less
-        than their squares, as in scipy.
+        These make the fit robust against outliers. With the loss "soft_l1", "huber", "cauchy" or
+        "arctan", residuals beyond `loss_scale` count for less than their squares, as in scipy.
     absolute_sigma
-        The residuals are in units of their known standard deviations. Otherwise their scatter sets
-        the size of the errors.
+        Set this if you have divided each residual by its known standard deviation. Otherwise the
+        scatter of the residuals sets the size of the errors.
     {settings}
 
     Returns
     -------
     FitResult
+        The parameters are its `x`, and their standard errors are its `stderr`. Print its
+        `~FitResult.report` to see anything that casts doubt on them.
+
+    Examples
+    --------
+    Find the point that lies at given distances from three beacons.
+
+    >>> beacons, distances = np.array([[0, 0], [6, 0], [0, 8]]), [5.02, 4.99, 5.01]
+    >>> def residuals(x):
+    ...     return np.linalg.norm(beacons - x, axis=1) - distances
+    >>> fit = reanneal.least_squares(residuals, [(-10, 10), (-10, 10)], rng=1)
+    >>> print(fit.x.round(1), fit.dof)
+    [3. 4.] 1
     """
     settings = with_defaults(Settings, keywords, "least_squares", least_squares.__kwdefaults__)
     fun = _real(residuals, "residuals", bool(settings["vectorized"]))
@@ -137,41 +153,49 @@ def curve_fit(
     loss_scale: float = 1.0,
     **keywords: "Unpack[Settings]",
 ) -> FitResult:
-    """Find the parameters with which a model best fits data, with their errors. It needs no start.
+    """Fit a model to data, and give the parameters with their error bars.
+
+    It searches the whole of the bounds, so it needs no starting guess.
 
     Parameters
     ----------
     model
-        ``model(xdata, *parameters)``, which returns the shape of `ydata`. It is called by keyword
-        if the bounds are a mapping. With `vectorized`, each parameter is a column of S values, and
-        it returns S rows.
+        A function ``model(xdata, *parameters)`` that returns an array in the shape of `ydata`. If
+        the bounds are a dict, the parameters are passed by name. With `vectorized`, each parameter
+        is a column of S values, and the model returns S rows.
     xdata, ydata
-        Arrays, lists or pandas columns; `xdata` may be anything that the model understands. `ydata`
-        may be complex. Masked data are left out, and NaN is refused.
+        The data, as arrays, lists or pandas columns. `xdata` may be anything that the model
+        understands, and `ydata` may be complex. Masked data are left out, and NaN is refused.
     bounds
-        As for `minimize`: a pair for each parameter, and not scipy's (lowers, uppers).
+        The range of each parameter, as for `minimize`. Give a (low, high) pair for each, and not
+        scipy's (lowers, uppers).
     sigma
-        The standard deviations of `ydata`, as a number or an array; or its covariance matrix.
+        The standard deviations of `ydata`, as a number or an array, or its covariance matrix.
     absolute_sigma
-        `sigma` is known in size. Otherwise it gives only the weights, and the scatter of the
-        residuals sets the size of the errors.
+        Set this if you know the true size of `sigma`. Otherwise `sigma` gives only the relative
+        weights, and the scatter of the residuals sets the size of the errors.
     jac
-        It is called as the model is, and gives a row of derivatives for each of `ydata`.
+        A function that is called as the model is, and gives a row of derivatives for each value
+        of `ydata`.
     loss, loss_scale
-        As for `least_squares`. The residuals are ``(model - ydata) / sigma``.
+        These make the fit robust against outliers, as for `least_squares`. The residuals are
+        ``(model - ydata) / sigma``.
     {settings}
 
     Returns
     -------
     FitResult
+        The parameters are its `x`, and their standard errors are its `stderr`. Print its
+        `~FitResult.report` to see anything that casts doubt on them.
 
     Examples
     --------
     >>> def decay(t, height, rate):
     ...     return height * np.exp(-rate * t)
-    >>> fit = curve_fit(decay, [0, 1, 2, 3], [5.1, 2.9, 1.9, 1.1], [(0, 100), (0, 100)])
-    >>> fit.x.round(2), fit.stderr.round(2)
-    (array([5.06, 0.51]), array([0.1 , 0.02]))
+    >>> t, y = [0, 1, 2, 3], [5.1, 2.9, 1.9, 1.1]
+    >>> fit = reanneal.curve_fit(decay, t, y, [(0, 100), (0, 100)], rng=1)
+    >>> print(fit.x.round(2), fit.stderr.round(2))
+    [5.06 0.51] [0.11 0.02]
     """
     settings = with_defaults(Settings, keywords, "curve_fit", curve_fit.__kwdefaults__)
     _check_callable(model, "model")

@@ -14,37 +14,50 @@ from .report import html_report, report, values_of
 
 
 class FitResult(Result):
-    """The outcome of `least_squares` or `curve_fit`: a `Result`, with these entries too.
+    """What `least_squares` or `curve_fit` found. It is a `Result` that has these entries too.
 
     Attributes
     ----------
     residuals
-        At `x`. `fun` is the sum of their squares, or of their loss.
+        The residuals at `x`. `fun` is the sum of their squares (chi-square), or of their loss.
     stderr
-        The standard errors, in the form of `x`. They are inf where the data cannot give one, NaN
-        for a parameter that is on a bound, discrete or stepwise, and 0 for a fixed one.
+        The standard errors, in the same form as `x`. An error is inf where the data cannot give
+        one, NaN for a parameter that is on a bound, discrete or stepwise, and 0 for a fixed one.
     covariance, correlation
-        Matrices in the order of the parameters.
+        These matrices follow the order of the parameters.
     names, states
-        For each parameter, its name and one of "estimated", "undetermined", "on_bound", "discrete",
-        "stepwise" and "fixed"; or "unknown" if the run ended before it could find the errors.
+        The name and the state of each parameter. The state is "estimated", "undetermined" (the
+        data do not settle it), "on_bound" (the data press it against a limit), "discrete",
+        "stepwise" (the model changes with it only in jumps) or "fixed". It is "unknown" if the run
+        ended before it could find the errors.
     undetermined, on_bound
-        The names of the parameters in those states.
+        The names of the parameters that are in those states.
     dof
-        The degrees of freedom: the residuals less the parameters that they determine.
+        The degrees of freedom: the number of residuals, less the parameters that they determine.
     rivals
-        Up to 20 of `minima` that lie well outside the error bars, and that the data cannot tell
+        Up to 20 other minima that lie well outside the error bars, but that the data cannot tell
         from the best at 95% confidence.
     data
-        From `curve_fit`, the `x`, `y` and `sigma` of the data in use, and the `fitted` values.
+        After `curve_fit`, the `x`, `y` and `sigma` of the data in use, and the `fitted` values.
+
+    Examples
+    --------
+    These data want a slope near 2, so they press it against its upper bound.
+
+    >>> def line(x, slope, offset):
+    ...     return slope * x + offset
+    >>> bounds = {"slope": (0, 1), "offset": (-10, 10)}
+    >>> fit = reanneal.curve_fit(line, [0, 1, 2, 3], [0.1, 1.9, 4.1, 5.9], bounds, rng=1)
+    >>> fit.states, round(fit.x.offset, 2)
+    (['on_bound', 'estimated'], 1.5)
     """
 
     __module__ = "reanneal"
 
     def report(self, min_correlation: float = 0.5) -> str:
-        """The values with their errors, the quality of the fit, and all that casts doubt on it.
+        """Give the values, their errors, the quality of the fit and any doubts, as text to print.
 
-        Correlations are listed from the size `min_correlation` up.
+        It lists the correlations whose size is at least `min_correlation`.
         """
         return report(self, min_correlation)
 

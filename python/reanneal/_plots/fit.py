@@ -61,10 +61,20 @@ def _draw_data(result: Result, model: Any, x: Any, ax: Any) -> None:
 def fit(
     result: Result, model: Any = None, *, xlabel: str = "", ylabel: str = "", ax: Any = None
 ) -> Any:
-    """The data and the fitted curve, with the residuals in a panel below.
+    """Plot the data and the fitted curve, with the residuals in a panel below.
 
     The curve joins the fitted values. Given the `model`, it is drawn finely, and so are the rival
     fits. A result of `least_squares` has no data, and shows its residuals alone.
+
+    It draws on the matplotlib axes `ax`, or on a new figure, and returns the axes.
+
+    Examples
+    --------
+    >>> def line(t, slope):
+    ...     return slope * t
+    >>> result = reanneal.curve_fit(line, [1, 2, 3], [2.1, 3.9, 6.0], [(0, 10)], rng=1)
+    >>> reanneal.plot.fit(result, line, xlabel="time", ylabel="distance")
+    <Axes: ylabel='distance'>
     """
     if "states" not in result:
         raise TypeError("result is no fit; give one from curve_fit or least_squares.")

@@ -51,9 +51,17 @@ def landscape(
     resolution: int = 150,
     ax: Any = None,
 ) -> Any:
-    """A map of a cost or Problem of two variables, with the minima of `result` marked.
+    """Draw a contour map of a cost or Problem of two variables, and mark the minima of `result`.
 
     It calls the cost `resolution` squared times. Where an inequality fails, the map is hatched.
+
+    It draws on the matplotlib axes `ax`, or on a new figure, and returns the axes.
+
+    Examples
+    --------
+    >>> problem = reanneal.problems.get("branin")
+    >>> reanneal.plot.landscape(problem, result=reanneal.minimize(problem, rng=1))
+    <Axes: xlabel='x[0]', ylabel='x[1]'>
     """
     problem = CheckedProblem(as_problem(fun, bounds, constraints))
     if (

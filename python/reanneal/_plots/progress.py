@@ -45,10 +45,20 @@ def _label(run: Run) -> str:
 def convergence(
     results: "Run | Sequence[Run] | Mapping[str, Run]", f_min: float | None = None, ax: Any = None
 ) -> Any:
-    """The best feasible cost against evaluations, or its distance from `f_min` if that is given.
+    """Plot the best feasible cost so far against the number of evaluations.
 
-    A run is a result, its evaluations, or the path of a checkpoint. Several are labelled by their
-    methods or file names, or by the keys of a dict.
+    `results` is one run or several. A run is a result, its evaluations, or the path of a
+    checkpoint. Runs are labelled by their methods or file names, or by the keys of a dict. If you
+    give the true minimum as `f_min`, the plot shows the distance from it.
+
+    It draws on the matplotlib axes `ax`, or on a new figure, and returns the axes.
+
+    Examples
+    --------
+    >>> problem = reanneal.problems.get("branin")
+    >>> runs = [reanneal.minimize(problem, method=name, rng=1) for name in ("asa", "de")]
+    >>> reanneal.plot.convergence(runs, f_min=problem.f_min)
+    <Axes: xlabel='evaluations', ylabel='best cost - minimum'>
     """
     if isinstance(results, Result | Evaluations | str | os.PathLike):
         results = [results]
@@ -75,9 +85,18 @@ def convergence(
 
 
 def temperatures(run: Result | Sequence[Result], ax: Any = None) -> Any:
-    """ASA's temperatures against generated states.
+    """Plot the temperatures of the method ``"asa"`` against the number of points that it has tried.
 
     `run` is a result with the option ``asa_sample``, or the records that a callback was given.
+
+    It draws on the matplotlib axes `ax`, or on a new figure, and returns the axes.
+
+    Examples
+    --------
+    >>> problem = reanneal.problems.get("branin")
+    >>> result = reanneal.minimize(problem, method="asa", options={"asa_sample": True}, rng=1)
+    >>> reanneal.plot.temperatures(result)
+    <Axes: xlabel='generated states', ylabel='temperature'>
     """
     if isinstance(run, Result):
         samples = run.details.get("samples")

@@ -63,11 +63,18 @@ def _scale_costs(ax: Any, costs: Any) -> None:
 
 
 def slices(run: Run, variables: Sequence[str | int] | None = None) -> Any:
-    """The cost of every evaluation against each variable, on that variable's own scale.
+    """Plot the cost of every evaluation against each variable, on that variable's own scale.
 
     `run` is a result with `keep_evaluations`, its evaluations, or the path of a checkpoint.
     `variables` picks some, by name or index. The colour shows when a point was evaluated. It makes
     a figure of its own, and returns an array of the axes.
+
+    Examples
+    --------
+    >>> problem = reanneal.problems.get("branin")
+    >>> result = reanneal.minimize(problem, max_evals=200, keep_evaluations=True, rng=1)
+    >>> [ax.get_xlabel() for ax in reanneal.plot.slices(result)]
+    ['x[0]', 'x[1]']
     """
     journal = evaluations_of(run)
     names = list(journal.columns())

@@ -26,22 +26,34 @@ _UNSTATED = _Unstated(0)
 
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """Requires ``lower <= fun(x) <= upper`` of every component. Equal limits make an equality.
+    """The requirement that ``lower <= fun(x) <= upper``, for the `constraints` of `minimize`.
+
+    Without limits it requires ``fun(x) <= 0``. Equal limits make an equality.
 
     Parameters
     ----------
     fun
-        Returns a number or a vector; NaN marks `x` invalid. It may be compiled.
+        A Python or compiled function that returns a number or a vector. NaN marks `x` as invalid.
     lower, upper
-        One number for all components, or one for each.
+        The limits, as one number for all components or one for each. `upper` is 0 unless you give
+        it, so write ``upper=np.inf`` for a lower limit alone.
     jac
-        Returns the derivatives, a row for each component, as an array or one of scipy's sparse
-        matrices. It may be compiled.
+        A Python or compiled function that returns the derivatives, with a row for each component.
+        It may return an array or one of scipy's sparse matrices.
     size
         The number of components. A compiled `fun` needs it, unless the limits show it.
     sparsity
         A matrix with an entry wherever the Jacobian may have one. Without `jac`, it lets finite
         differences move many variables at once. A compiled `jac` fills only these, row by row.
+
+    Examples
+    --------
+    Find the rectangle of least perimeter that has an area of at least 4.
+
+    >>> area = reanneal.Constraint(lambda x: x[0] * x[1], lower=4, upper=np.inf)
+    >>> result = reanneal.minimize(lambda x: 2 * x.sum(), [(0, 9), (0, 9)], constraints=area, rng=1)
+    >>> print(result.x.round(2), result.success)
+    [2. 2.] True
     """
 
     __module__ = "reanneal"

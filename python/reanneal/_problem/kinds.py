@@ -15,19 +15,25 @@ from .._arguments import as_floats, shown
 
 @dataclass(frozen=True)
 class Real:
-    """A real variable, for the `bounds` of `minimize`.
+    """A real variable, for the `bounds` of `minimize` when a (low, high) pair cannot say enough.
 
     Parameters
     ----------
     lower, upper
-        Its bounds. One that is infinite, or None, needs `typical` or `x0`.
+        The bounds. If one is infinite or None, give `typical` or a start `x0`.
     log
-        Search its logarithm, so that each decade gets an equal share.
+        Whether to search on a logarithmic scale, so that each power of ten gets an equal share.
     step
-        It takes only the lower bound plus multiples of this.
+        If this is given, the variable takes only the lower bound plus multiples of it.
     typical
-        The (low, high) in which to look first, which also says how large a step is. The search
-        may leave it.
+        The (low, high) range in which to look first, which also tells the search how far to move
+        at a time. The search may leave this range.
+
+    Examples
+    --------
+    >>> bounds = {"thickness": reanneal.Real(1, 5, step=0.5)}
+    >>> reanneal.minimize(lambda p: abs(p.thickness - 2.4), bounds, rng=1).x
+    {'thickness': 2.5}
     """
 
     __module__ = "reanneal"
@@ -42,7 +48,15 @@ class Real:
 
 @dataclass(frozen=True)
 class Integer:
-    """A variable that takes whole values, both bounds included. See `Real` for the arguments."""
+    """A variable that takes whole values, with both bounds included.
+
+    Its arguments mean the same as those of `Real`.
+
+    Examples
+    --------
+    >>> reanneal.minimize(lambda p: abs(p.teeth - 17.3), {"teeth": reanneal.Integer(12, 20)}).x
+    {'teeth': 17}
+    """
 
     __module__ = "reanneal"
 
@@ -55,9 +69,15 @@ class Integer:
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """One of several objects, which have no order.
+    """A categorical variable, which is one of several objects that have no order.
 
-    Where the bounds are a mapping, functions get the object itself, and otherwise its index.
+    If the bounds are a dict, your functions get the object itself. Otherwise they get its index.
+
+    Examples
+    --------
+    >>> price = {"steel": 3, "timber": 2, "brass": 9}
+    >>> reanneal.minimize(lambda p: price[p.material], {"material": reanneal.Choice(price)}).x
+    {'material': 'timber'}
     """
 
     __module__ = "reanneal"

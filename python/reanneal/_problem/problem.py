@@ -9,10 +9,17 @@ from numpy.typing import ArrayLike
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """The arguments of `minimize` that describe a problem, for ``minimize(problem)``.
+    """A cost with its bounds and constraints, kept together for ``minimize(problem)``.
 
-    `f_min` is the best value known, and is never shown to a method. A checkpoint remembers `name`,
-    and refuses a problem that has another.
+    Most fields are the arguments of `minimize` that have the same names. `f_min` is the best value
+    known, and is never shown to a method. A checkpoint remembers `name`, and refuses a problem that
+    has another.
+
+    Examples
+    --------
+    >>> problem = reanneal.Problem(lambda x: (x[0] - 2) ** 2, [(0, 5)], name="bowl")
+    >>> print(reanneal.minimize(problem, rng=1).x.round(3))
+    [2.]
     """
 
     __module__ = "reanneal"

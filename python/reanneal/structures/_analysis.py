@@ -13,10 +13,11 @@ _LINES_SHOWN = 12
 
 
 class Analysis(Responses):
-    """A design's weight and responses. It prints as a report.
+    """The weight, forces and displacements of one design. It prints as a report.
 
-    Arrays follow the model's order of load cases, nodes and members, and a node's freedoms are
-    `model.axes`.
+    You get one from `Model.analyse`. Its `weight` is a number, and its `design` has the value of
+    each of the model's variables. Arrays follow the model's order of load cases, nodes and members.
+    A node's freedoms are the directions in which it can move, which `model.axes` lists.
     """
 
     __module__ = "reanneal.structures"

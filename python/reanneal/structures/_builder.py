@@ -13,7 +13,7 @@ Range = tuple[float, float]
 
 
 class Builder:
-    """Collects a description, which `build` checks. Items may come in any order.
+    """Describes a structure one item at a time, in any order. `build` then makes the `Model`.
 
     Parameters
     ----------
@@ -23,6 +23,21 @@ class Builder:
         The material.
     others
         Further keys of a model file, such as `name`, `units`, `catalogues` and `limits`.
+
+    Examples
+    --------
+    Find the lightest two-bar bracket that carries 50 kN, in metres, newtons and kilograms.
+
+    >>> bracket = reanneal.structures.Builder("truss", youngs_modulus=210e9, density=7850)
+    >>> bracket.node("top", (0, 1), fixed="xy")
+    >>> bracket.node("foot", (0, 0), fixed="xy")
+    >>> bracket.node("tip", (2, 0))
+    >>> bracket.group("bars", area=(1e-5, 1e-2), tension_limit=235e6, compression_limit=150e6)
+    >>> bracket.member("top", "tip", "bars")
+    >>> bracket.member("foot", "tip", "bars")
+    >>> bracket.load("tip", (0, -50e3))
+    >>> round(bracket.build().optimize(rng=1).weight, 1)
+    22.2
     """
 
     __module__ = "reanneal.structures"
@@ -45,7 +60,7 @@ class Builder:
         self._in_every_case: Plain = {}
 
     def node(self, id: Id, at: ArrayLike, *, fixed: Sequence[str] = (), **ranges: Range) -> None:
-        """A node, with the axes that a support holds, such as "xy" or "x y rz".
+        """Add a node, with the axes that a support holds, such as "xy" or "x y rz".
 
         ``y=(1, 3)`` makes its y a variable.
         """
@@ -66,10 +81,12 @@ class Builder:
         section: str | Mapping[str, Any] | None = None,
         **sizes: float | Range | str,
     ) -> None:
-        """A section: `area`, or `b`, `h`, `tw` and `tf`.
+        """Add a group, whose members share one cross-section and two stress limits.
 
-        Each is a fixed size, a (lower, upper) pair, or the name of a catalogue. A fixed area may
-        have a `second_moment`. In place of all these, `section` names one of a catalogue's.
+        A bar has an `area`. An I-beam has a flange width `b`, a web height `h`, and web and flange
+        thicknesses `tw` and `tf`. Each is a fixed size, a (lower, upper) pair, or the name of a
+        catalogue. A fixed area may have a `second_moment`. In place of all these, `section` can
+        name a section from a catalogue.
         """
         if section is not None and sizes:
             raise TypeError(f"Group {id!r} has both a section and sizes; give one or the other.")
@@ -87,7 +104,7 @@ class Builder:
         self._lists["groups"].append({"id": id, "section": section or fixed} | limits)
 
     def member(self, start: Id, end: Id, group: Id, *, id: Id | None = None) -> None:
-        """A member between two nodes. Without an `id`, members count from 1."""
+        """Add a member between two nodes. Without an `id`, members count from 1."""
         members = self._lists["members"]
         id = len(members) + 1 if id is None else id
         members.append({"id": id, "nodes": [start, end], "group": group})
@@ -95,13 +112,13 @@ class Builder:
     def load(
         self, node: Id, force: ArrayLike | None = None, *, moment: float | None = None, case: Id = 1
     ) -> None:
-        """A load in the load case of that name."""
+        """Add a force or a moment at a node, in the load case named `case`."""
         given: Mapping[str, Any] = {"node": node, "force": force, "moment": moment}
         load = {key: value for key, value in given.items() if value is not None}
         self._cases.setdefault(case, {"loads": []})["loads"].append(load)
 
     def gravity(self, force: ArrayLike, *, case: Id | None = None) -> None:
-        """Self-weight: the force on each unit of weight, such as (0, -9.81) for kg and N.
+        """Add self-weight, as the force on each unit of weight, such as (0, -9.81) for kg and N.
 
         It acts in the load case of that name, or else in every one that has none of its own.
         """
@@ -111,6 +128,7 @@ class Builder:
         holder["gravity"] = force
 
     def build(self) -> Model:
+        """Check the description, and return it as a `Model`."""
         nodes = self._lists["nodes"]
         dimension = len(Entry(nodes[0]["at"], "nodes[0].at").items()) if nodes else 2
         cases = [{"name": name} | case for name, case in self._cases.items()]

@@ -31,7 +31,9 @@ _SHIPPED = Path(__file__).parent / "models"
 
 
 class Model(Definition):
-    """A structure that has been checked. It never changes, and threads may share it.
+    """A truss or a frame, with its loads, its limits and the sizes that may vary.
+
+    It has been checked and never changes, so threads may share it.
 
     Parameters
     ----------
@@ -44,6 +46,13 @@ class Model(Definition):
         Their ids, in the order of the arrays of an `Analysis`.
     axes
         The freedoms of a node.
+
+    Examples
+    --------
+    >>> description = reanneal.structures.load("truss10").as_dict()
+    >>> description["material"]["density"] *= 2
+    >>> round(reanneal.structures.Model(description).analyse({"area": 10}).weight)
+    8393
     """
 
     __module__ = "reanneal.structures"
@@ -122,9 +131,17 @@ class Model(Definition):
         return design
 
     def analyse(self, design: Design = None) -> Analysis:
-        """The weight and responses of a design, which need not lie within the bounds.
+        """Work out the weight, forces and displacements of a design, as an `Analysis`.
 
-        A singular design raises a ModelError that names the node or member.
+        The design need not lie within the bounds. If it cannot stand, a `ModelError` names the node
+        or member at fault.
+
+        Examples
+        --------
+        >>> model = reanneal.structures.load("truss10")
+        >>> analysis = model.analyse({"area": 10})
+        >>> round(analysis.weight), analysis.feasible
+        (4196, False)
         """
         return Analysis(self, self.design(design))
 
@@ -149,7 +166,7 @@ class Model(Definition):
     def optimize(
         self, x0: Design | Sequence[Design] = None, **keywords: "Unpack[RunSettings]"
     ) -> Outcome:
-        """Find the lightest design within the limits.
+        """Find the lightest design within the limits, and return it as an `Outcome`.
 
         The search is in the logarithms of the sizes, with exact derivatives. Stock sizes are first
         left free, and then chosen near the best free ones; `method` and `options` are for the first
@@ -160,6 +177,13 @@ class Model(Definition):
         x0
             The design to start from, or several; see `design`.
         {settings}
+
+        Examples
+        --------
+        >>> model = reanneal.structures.load("truss10")
+        >>> best = model.optimize(rng=1)
+        >>> round(best.weight), best.feasible
+        (5061, True)
         """
         starts = np.array([self._start(start) for start in _as_several(x0)])
         return optimize(self, starts, dict(keywords))
@@ -187,6 +211,8 @@ def draw(
 
     Parameters
     ----------
+    model, design
+        The structure, and its sizes in any form that `Model.design` takes.
     ax
         Axes to draw one load case on, by default the one that governs. A space truss needs 3-D
         axes. Without them, a new figure has a panel for each load case, up to nine.
@@ -195,6 +221,12 @@ def draw(
     labels
         Whether to label nodes, members, sizes and loads. By default they are labelled wherever
         there is room, unless the panels have more than 400 members together.
+
+    Examples
+    --------
+    >>> model = reanneal.structures.load("truss10")
+    >>> ax = reanneal.structures.draw(model, {"area": 10})
+    >>> ax.figure.savefig("truss.png")
     """
     analysis = design if isinstance(design, Analysis) else None
     if analysis is None or analysis.model is not model:
@@ -203,7 +235,13 @@ def draw(
 
 
 def names() -> list[str]:
-    """The models that come with the package."""
+    """List the models that come with the package.
+
+    Examples
+    --------
+    >>> reanneal.structures.names()
+    ['cantilever45', 'frame45', 'truss10', 'truss200', 'truss25']
+    """
     return sorted(path.stem for path in _SHIPPED.glob("*.json"))
 
 
@@ -214,10 +252,16 @@ def _locate_catalogues(catalogues: Any, folder: Path) -> None:
 
 
 def load(path_or_name: str | PathLike[str], *, encoding: str | None = None) -> Model:
-    """The model in a JSON file, or the one of `names()`.
+    """Load a `Model` from a JSON file, or one of the built-in models that `names` lists.
 
     UTF-8, UTF-16 and UTF-32 are recognised; any other `encoding` must be named. The paths of
     catalogues start from the file's folder.
+
+    Examples
+    --------
+    >>> model = reanneal.structures.load("truss10")
+    >>> model.kind, len(model.nodes), len(model.members)
+    ('truss', 6, 10)
     """
     path = Path(path_or_name)
     if path_or_name in names():

@@ -62,48 +62,48 @@ class Responses:
 
     @property
     def weight_kg(self) -> float | None:
-        """None unless the model's units have `kg_per_weight_unit`."""
+        """The weight in kilograms, or None unless the model's units have `kg_per_weight_unit`."""
         factor = self.model._description["units"]["kg_per_weight_unit"]
         return None if factor is None else self.weight * factor
 
     @cached_property
     def coordinates(self) -> Floats:
-        """[node, axis]"""
+        """The positions of the nodes, indexed by [node, axis]."""
         return self._read(lib.RA_COORDINATES, -1, self.model.dimension)
 
     @cached_property
     def lengths(self) -> Floats:
-        """[member]"""
+        """The length of each member."""
         return self._read(lib.RA_LENGTHS)
 
     @cached_property
     def areas(self) -> Floats:
-        """[member]"""
+        """The area of each member's cross-section."""
         return self._read(lib.RA_AREAS)
 
     @cached_property
     def displacements(self) -> Floats:
-        """[load case, node, freedom]"""
+        """How far the nodes move, indexed by [load case, node, freedom]."""
         return self._read(lib.RA_DISPLACEMENTS, self._cases, -1, len(self.model.axes))
 
     @cached_property
     def reactions(self) -> Floats:
-        """[load case, node, freedom]: the forces of the supports on the structure."""
+        """The forces of the supports on the structure, indexed by [load case, node, freedom]."""
         return self._read(lib.RA_REACTIONS, self._cases, -1, len(self.model.axes))
 
     @cached_property
     def forces(self) -> Floats:
-        """[load case, member]: axial, at mid-length, with tension positive."""
+        """The axial forces at mid-length, indexed by [load case, member]. Tension is positive."""
         return self._read(lib.RA_AXIAL_FORCES, self._cases, -1)
 
     @cached_property
     def moments(self) -> Floats:
-        """[load case, member, end]: on the member, anticlockwise."""
+        """The anticlockwise moments on the members, indexed by [load case, member, end]."""
         return self._read(lib.RA_END_MOMENTS, self._cases, -1, 2)
 
     @cached_property
     def stresses(self) -> Floats:
-        """[load case, member]: axial with its sign, or the member's greatest von Mises stress."""
+        """The signed axial stress, or the greatest von Mises stress, by [load case, member]."""
         return self._read(lib.RA_STRESSES, self._cases, -1)
 
     @cached_property
@@ -117,7 +117,7 @@ class Responses:
 
     @cached_property
     def utilisations(self) -> Floats:
-        """[load case, member]: the greater of its stress and its buckling load, over the limit."""
+        """The share of its stress or buckling limit that a member uses, by [load case, member]."""
         return np.asarray(self.constraints[self._worst_constraints] + 1)
 
     @property
@@ -127,14 +127,17 @@ class Responses:
 
     @property
     def max_stress(self) -> float:
+        """The largest stress in any member, in tension or compression."""
         return float(np.abs(self.stresses).max())
 
     @property
     def worst_constraint(self) -> float:
+        """The largest of `constraints`, which is above 0 if a limit is broken."""
         return float(self.constraints.max())
 
     @property
     def feasible(self) -> bool:
+        """Whether the design meets every limit, to within a small tolerance."""
         return self.worst_constraint <= self.tolerance
 
     @cached_property

@@ -297,7 +297,7 @@ def read_catalogue(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> list[Plain]:
-    """The sections in a CSV file, each with its name, area and least second moment.
+    r"""Read the sections in a CSV file, each with its name, area and least second moment.
 
     The columns are found by their headings, such as ``name,area,second_moment`` or
     ``Section;A (cm2);Iy (cm4);Iz (cm4)``. Of several second moments, the least is taken.
@@ -310,6 +310,13 @@ def read_catalogue(
         "." or ",". It is needed only if no number shows which it is.
     encoding
         By default Unicode of any kind, or else cp1252 with a warning.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("tubes.csv").write_text("name,area,second_moment\nsmall,2.5,4\nlarge,6,30\n")
+    >>> reanneal.structures.read_catalogue("tubes.csv")[0]
+    {'name': 'small', 'area': 2.5, 'second_moment': 4.0}
     """
     if decimal not in (None, ".", ","):
         raise ValueError(f"decimal is {decimal!r}; give '.' or ','.")
