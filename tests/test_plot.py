@@ -103,3 +103,28 @@ def test_users_text_stays_text(text):
     for label in labels:
         shown, is_maths = label._preprocess_math(label.get_text())
         assert text in shown and not is_maths
+
+
+def test_a_short_logarithmic_axis_has_plain_labels():
+    starts = [[19], [18], [17], [16]]
+    ax = plot.convergence(minimize(lambda x: x[0], [(16, 19)], x0=starts, max_evals=60, rng=1))
+    assert {"1", "2", "5", "10"} <= {label.get_text() for label in ax.get_xticklabels()}
+    assert {16, 19} <= {float(label.get_text()) for label in ax.get_yticklabels()}
+
+
+@pytest.mark.parametrize("kept", ["result", "checkpoint"])
+def test_slices_star_a_noisy_runs_answer_and_not_its_luckiest_call(kept, tmp_path):
+    noise, path = np.random.default_rng(0), tmp_path / "run.journal"
+    result = minimize(
+        lambda p: p.a**2 + 5 * (p.b == "poor") + noise.normal(),
+        {"a": (-3, 4), "b": reanneal.Choice(["poor", "good"])},
+        noisy=True,
+        max_evals=500,
+        keep_evaluations=True,
+        checkpoint=path,
+        rng=1,
+    )
+    stars = [
+        ax.lines[-1].get_xydata()[0] for ax in plot.slices(result if kept == "result" else path)
+    ]
+    np.testing.assert_allclose(stars, [[result.x.a, result.fun], [1, result.fun]])

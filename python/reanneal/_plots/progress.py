@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from matplotlib import ticker
 
 from .._checkpoint import read_checkpoint
 from .._evaluations import Evaluations
@@ -40,6 +41,17 @@ def _label(run: Run) -> str:
     if isinstance(run, Record):
         return str(run.get("method", "evaluations"))
     return Path(os.fsdecode(run)).name
+
+
+def _label_plainly(axis: Any) -> None:
+    """On a short logarithmic axis, matplotlib writes 18 as 1.8 x 10^1, and the labels collide."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() != "log" or high > 200 * low:
+        return
+    evenly = ticker.MaxNLocator(8, steps=(1, 2, 5, 10))
+    axis.set_major_locator(evenly if high < 5 * low else ticker.LogLocator(subs=(1, 2, 5)))
+    axis.set_major_formatter("{x:.12g}")
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def convergence(
@@ -79,6 +91,8 @@ def convergence(
     )
     if f_min is not None or 0 < lowest < np.inf:
         ax.set_yscale("log")
+    _label_plainly(ax.xaxis)
+    _label_plainly(ax.yaxis)
     ax.grid(alpha=0.3)
     ax.legend()
     return ax

@@ -9,18 +9,28 @@ from matplotlib import pyplot, ticker
 
 from .._arguments import shown
 from .._evaluations import Evaluations
-from .._problem.kinds import option_name
+from .._problem.kinds import Choice, option_name
+from .._result import Result
 from .._text import plot_text
 from .progress import Run, evaluations_of
 
 
-def _best_row(journal: Evaluations) -> int:
+def _best(run: Run, journal: Evaluations) -> tuple[Any, float] | None:
+    """The point and its cost. For a noisy run that is its answer, and not its luckiest call."""
+    if not len(journal.x):
+        return None
+    if isinstance(run, Result) and run.get("fun_stderr") is not None:
+        if not isinstance(run.x, dict):
+            return run.x, run.fun
+        pairs = zip(run.x.values(), journal.choices, strict=True)
+        return [v if options is None else Choice(options).find(v) for v, options in pairs], run.fun
     if (estimate := journal.get("estimate")) and estimate.nfev:
-        return int(estimate.row)
-    return int(np.where(journal.feasible, journal.fun, np.inf).argmin())
+        return journal.x[estimate.row], estimate.fun
+    row = np.where(journal.feasible, journal.fun, np.inf).argmin()
+    return journal.x[row], journal.fun[row]
 
 
-def _draw_slice(ax: Any, journal: Evaluations, i: int) -> None:
+def _draw_slice(ax: Any, journal: Evaluations, i: int, best: Any) -> None:
     values, options = journal.x[:, i], journal.choices[i]
     if options is not None:  # spread out, so that the points of one choice can be told apart
         values = values + np.linspace(-0.25, 0.25, len(values))
@@ -30,7 +40,7 @@ def _draw_slice(ax: Any, journal: Evaluations, i: int) -> None:
     elif journal.log[i]:
         ax.set_xscale("log")
     elif np.isinf(journal.bounds[i]).any() and len(values):  # a few lie very far out
-        usual = np.append(np.quantile(values, [0.03, 0.97]), values[_best_row(journal)])
+        usual = np.append(np.quantile(values, [0.03, 0.97]), best[0][i])
         if np.ptp(values) > 10 * (margin := np.ptp(usual)) > 0:
             ax.set_xlim(usual.min() - margin / 4, usual.max() + margin / 4)
     elif journal.integer[i]:
@@ -46,8 +56,7 @@ def _draw_slice(ax: Any, journal: Evaluations, i: int) -> None:
         at_top = {"transform": ax.get_xaxis_transform(), "label": "invalid or failed"}
         ax.plot(values[lost], np.full(lost.sum(), 0.98), "|", color="darkorange", **at_top)
     if good.any():
-        best = _best_row(journal)
-        ax.plot(values[best], costs[best], "*", color="red", markersize=12, label="best")
+        ax.plot(best[0][i], best[1], "*", color="red", markersize=12, label="best")
 
 
 def _scale_costs(ax: Any, costs: Any) -> None:
@@ -89,7 +98,7 @@ def slices(run: Run, variables: Sequence[str | int] | None = None) -> Any:
     )
     axes = [figure.add_subplot(rows, columns, k + 1) for k in range(len(chosen))]
     for k, (ax, name) in enumerate(zip(axes, chosen, strict=True)):
-        _draw_slice(ax, journal, places[name])
+        _draw_slice(ax, journal, places[name], _best(run, journal))
         _scale_costs(ax, journal.fun[np.isfinite(journal.fun)])
         ax.set(xlabel=plot_text(names[places[name]]), ylabel="" if k % columns else "cost")
         ax.tick_params("y", labelleft=k % columns == 0)
