@@ -84,7 +84,8 @@ def _last_words(folder: Path) -> str:
 class Command(External):
     """A cost that runs an external program, such as a simulator, and reads a number from it.
 
-    Each call runs the program in a new folder, with no shell.
+    Each call runs the program in a new folder, with no shell. With `workers`, the calls are made
+    from threads, and any constraints that you write in Python run on those threads too.
 
     Parameters
     ----------

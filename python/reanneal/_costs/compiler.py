@@ -153,7 +153,8 @@ def compile(
     """Compile a cost, a gradient or constraints from C source, for a search to call directly.
 
     The compiler is the one named by the environment variable ``CC``, or else the system's, or else
-    the one that ``pip install ziglang`` brings. What it makes is cached for the next time.
+    the one that ``pip install ziglang`` brings. What it makes is cached for the next time, unless
+    others can write to the cache. On a cluster, each machine compiles the source for itself.
 
     Parameters
     ----------
@@ -164,8 +165,8 @@ def compile(
         ``reanneal.h`` has the signatures of gradients and constraints.
     data
         What the function gets as its last argument. A numpy array keeps its type, and is shared if
-        it is contiguous. Numbers or a pandas Series are copied as doubles. You can also give bytes,
-        or a ctypes or cffi object.
+        it is contiguous; otherwise it is copied, with a warning. Numbers or a pandas Series are
+        copied as doubles. You can also give bytes, or a ctypes or cffi object.
     flags
         Further arguments for the compiler, such as ``["-I", folder]`` or ``["-lgsl"]``.
 
@@ -205,7 +206,7 @@ def load(library_path: str | os.PathLike[str], name: str = "cost", data: object 
 
     It returns a `Compiled` function, from the file as it is at this moment. `name` and `data` are
     as for `compile`. A library does not record signatures, so make sure that the function has the
-    right one: it cannot be checked.
+    right one: it cannot be checked. Workers on other machines need the file at the same path.
 
     Examples
     --------

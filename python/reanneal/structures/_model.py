@@ -157,7 +157,9 @@ class Model(Definition):
     def problem(self, start: Design = None, *, logarithmic: bool = False) -> StructureProblem:
         """The minimum-weight problem, compiled and with exact derivatives, for `minimize`.
 
-        `start` is a design, which becomes its `x0`.
+        `start` is a design, which becomes its `x0`. The problem's `~StructureProblem.design` and
+        `~StructureProblem.point` convert between its x and a design. Threads can share it, and it
+        can be pickled.
         """
         problem = problem_of(self, Coding(logarithmic, by_index=True))
         return problem if start is None else replace(problem, x0=problem.point(self._start(start)))
@@ -170,7 +172,11 @@ class Model(Definition):
 
         The search is in the logarithms of the sizes, with exact derivatives. Stock sizes are first
         left free, and then chosen near the best free ones; `method` and `options` are for the first
-        search. The cost, as for `target`, is the weight.
+        search, and `callback` and `target` for the last. These steps share `max_evals` and
+        `max_time`. The cost, as for `target`, is the weight.
+
+        A design that cannot stand is an invalid point. Without `constraint_tol` the answer meets
+        every limit exactly, whereas `analyse` allows a millionth.
 
         Parameters
         ----------
@@ -207,7 +213,8 @@ def draw(
     """Draw a design, and return the first matplotlib axes.
 
     A member's width grows as the root of its area, and its colour tells tension from compression.
-    The members and nodes that govern are marked with the reason.
+    The members and nodes that govern are marked with the reason, and so are the most used members
+    of each group with stock sizes, from 70% of a limit. An I-beam's size reads b x h x tw x tf.
 
     Parameters
     ----------
