@@ -16,17 +16,21 @@ from reanneal._settings import Settings, declared
 
 # These have plain names because the package calls them from other modules. Users do not.
 INTERNAL = {"check_variables", "fill", "find", "pointers", "prepare", "repeated"}
-BUILT_IN_BASES = "BaseException, dict, tuple"
+# Users get these from the library, so the arguments that make one are not shown.
+RETURNED = {"Analysis", "BuiltinProblem", "Compiled", "OptionFile", "Outcome", "StructureProblem"}
 
 
 def entry(name: str, thing: object) -> str:
     if not isinstance(thing, type):
         return f".. autofunction:: {name}\n"
-    kind = "exception" if issubclass(thing, Exception) else "class"
-    return (
-        f".. auto{kind}:: {name}\n   :members:\n   :inherited-members: {BUILT_IN_BASES}\n"
-        f"   :exclude-members: {', '.join(INTERNAL)}\n"
-    )
+    if issubclass(thing, Exception):
+        return f".. autoexception:: {name}\n"
+    if issubclass(thing, tuple):  # whose fields are in its docstring
+        return f".. autoclass:: {name}\n   :class-doc-from: class\n"
+    has_private_base = "._" in thing.__bases__[0].__module__
+    options = [":members:", f":exclude-members: {', '.join(INTERNAL)}"]
+    options += [":inherited-members:"] * has_private_base
+    return "\n   ".join([f".. autoclass:: {name}{'()' * (name in RETURNED)}", *options]) + "\n"
 
 
 class PythonReference(SphinxDirective):
@@ -37,7 +41,8 @@ class PythonReference(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         module = import_module(self.arguments[0])
-        names = " ".join(self.content).split() or module.__all__
+        functions_first = sorted(module.__all__, key=lambda name: name[0].isupper())
+        names = " ".join(self.content).split() or functions_first
         entries = [entry(name, getattr(module, name)) for name in names]
         text = "\n".join([f".. currentmodule:: {module.__name__}\n", *entries])
         return self.parse_text_to_nodes(StringList(text.splitlines(), source=module.__name__))
@@ -48,9 +53,9 @@ def without_shared_settings(text: str) -> str:
     shared = []
     for name, setting in declared(Settings).items():
         words = r"\s+".join(map(re.escape, setting.help.split()))
-        text, count = re.subn(rf"^{name}\n +{words}$\n?", "\0", text, flags=re.MULTILINE)
+        text, count = re.subn(rf"^{name}\n +{words}$", "\0", text, flags=re.MULTILINE)
         shared += [name] * count
-    return re.sub("\0+", f"{', '.join(shared)}\n    As for `reanneal.minimize`.\n", text)
+    return re.sub("(\0\n?)+", f"{', '.join(shared)}\n    As for `reanneal.minimize`.\n", text)
 
 
 def as_rst(app: Sphinx, what: str, name: str, thing: Any, options: Any, lines: list[str]) -> None:

@@ -20,7 +20,7 @@ class Builder:
     kind
         "truss" or "frame". The nodes' coordinates show the dimension.
     youngs_modulus, density
-        The material.
+        The material's stiffness and its weight for each unit of volume, in any consistent units.
     others
         Further keys of a model file, such as `name`, `units`, `catalogues` and `limits`.
 

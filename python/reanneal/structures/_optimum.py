@@ -52,7 +52,7 @@ _STOCK_REACH = 4
 
 
 class Outcome(Analysis):
-    """The analysis of the lightest design found.
+    """The lightest design that `Model.optimize` found, with all that an `Analysis` has.
 
     `result` is the search's `Result`, with designs for points and weights for costs. Its fields,
     such as `x`, `fun`, `success`, `nfev` and `seed`, can be read from the outcome too.

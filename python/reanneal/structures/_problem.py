@@ -33,7 +33,7 @@ _ROLES: dict[str, Role] = {
 
 @dataclass(frozen=True, eq=False)
 class StructureProblem(Problem):
-    """The least weight within the limits.
+    """The problem of least weight within the limits, as `Model.problem` returns it.
 
     Its x is the design, except that a stock size is its index in the catalogue, and that a
     logarithmic problem has the logarithms of the other sizes, and of the weight as its cost.

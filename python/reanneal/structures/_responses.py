@@ -15,17 +15,27 @@ from ._structure import AXES, SIZES, Coding, check
 
 
 class Limit(NamedTuple):
-    """One limit, and how much of it a design uses."""
+    """One limit, and how much of it a design uses.
+
+    Attributes
+    ----------
+    kind
+        One of "stress", "buckling", "displacement" and "section_ratio".
+    subject
+        The member, node or group that it applies to.
+    detail
+        Such as "tension", the axis of a displacement, or "tw / b, upper".
+    load_case
+        The name of the load case, or None for a ratio of sizes.
+    utilisation
+        The response divided by the limit, so that it is 1 on the limit.
+    """
 
     kind: str
-    """"stress", "buckling", "displacement" or "section_ratio"."""
     subject: Id
-    """The member, node or group."""
     detail: str
-    """Such as "tension", the axis of a displacement, or "tw / b, upper"."""
     load_case: str | None
     utilisation: float
-    """The response over the limit, so 1 on the limit."""
 
     def __str__(self) -> str:
         noun = {"displacement": "node", "section_ratio": "group"}.get(self.kind, "member")
@@ -108,7 +118,7 @@ class Responses:
 
     @cached_property
     def constraints(self) -> Floats:
-        """Every response / limit - 1, as in the model's problem."""
+        """The value of ``response / limit - 1`` for every limit, as in the model's problem."""
         return self._read(lib.RA_CONSTRAINT_VALUES)
 
     @cached_property
