@@ -171,6 +171,11 @@ def complexity(objective: str, constraints: str | Iterable[str] = ()) -> Complex
     A variable scores 3 and a constraint 2. A term scores 1 if it is linear or a negative power, 2
     for another whole power or a cross-product, and 3 for a root. The text is never executed.
 
+    The operators are ``+ - * /`` and ``^`` or ``**``, and multiplication must be written out. The
+    functions are pow, sqrt, cbrt, exp, log, ln, log10, abs, sin, cos, tan, asin, acos, atan and
+    tanh. Bad text raises a ValueError, as do formulas of over 200,000 characters in all, or nested
+    more than 50 deep.
+
     Parameters
     ----------
     objective
@@ -178,7 +183,8 @@ def complexity(objective: str, constraints: str | Iterable[str] = ()) -> Complex
         variable.
     constraints
         One or several expressions or relations, such as ``"x0^2 - 1"`` or ``"x0 + x1 <= 4"``.
-        Leave out the bounds.
+        ``1 <= f <= 2`` counts as two. Leave out the bounds, and labels such as ``g1 =``, which
+        would count as variables.
 
     Returns
     -------
