@@ -7,8 +7,8 @@
 /* The row of an option table, for a field `int64_t patience`. */
 #define RA_PATIENCE(owner)                                                                         \
     RA_INTEGER(owner, patience, RA_UNSET, 0, RA_ANY,                                               \
-               "Begin afresh until so many rounds in a row find nothing better; unset, 0, or 20 "  \
-               "with max_evals or max_time")
+               "Begin afresh until so many rounds in a row find nothing better; if unset, 20 "     \
+               "with max_evals or max_time and otherwise 0")
 
 typedef struct ra_rounds {
     size_t patience, done, fruitless;

@@ -88,3 +88,11 @@ def test_it_draws_again_until_it_has_a_valid_point():
         return sphere(x - 0.7) if sphere(x - 0.7) < 0.02**2 else math.nan
 
     assert de(island, [(0, 1)] * 2, {"population": 10}, rng=1).fun < 1e-10
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_plateau_is_searched_until_its_well_is_found(seed):
+    def well(x):
+        return min(np.sum((x - 0.7) ** 2), 0.05**2)
+
+    assert minimize(well, [(0, 1)] * 3, method="de", target=1e-8, rng=seed).status == "target"

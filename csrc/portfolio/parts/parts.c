@@ -1,17 +1,21 @@
 /* The member `parts`. If the cost falls into independent parts, it solves each as a problem of its
  * own, with the other variables held at the best point (Potter and De Jong 1994). A sweep looks for
- * the parts afresh, and then solves one at each turn. A part gets longer next time, unless its
- * solve came back to the point that was held, so the effort goes to those that are in doubt. */
+ * the parts afresh, and then solves one at each turn. Every part gets longer next time, and most
+ * of all one whose solve did not come back to what was held, since that is in doubt. */
 #include "portfolio/members.h"
 #include "portfolio/parts/partition.h"
 #include "portfolio/window.h"
 
 /* At first each variable gets so many evaluations for each one of its part, up to a limit. */
 enum { EVALUATIONS_PER_PAIR = 100, MOST_EVALUATIONS_PER_VARIABLE = 600 };
-#define GROWTH 3
-#define MOST_GROWTH 243
+#define GROWTH_IN_DOUBT 3
+#define GROWTH_IF_SETTLED 1.4
+#define MOST_GROWTH 256
 
-/* A solve has come back if it ends within this share of each range. */
+/* `de` suits a known length, but local searches from many starts cover a small part better. */
+enum { LARGEST_SMALL_PART = 3 };
+
+/* A solve has come back if it ends within this share of each range, or at the same cost. */
 #define SAME_PLACE 0.01
 
 typedef struct parts {
@@ -20,7 +24,7 @@ typedef struct parts {
     size_t *parts; /* of each variable, as ra_find_parts numbers them */
     bool is_sweeping;
     size_t next;
-    size_t *growths;         /* the factor on each variable's evaluations, or 0 before its first */
+    double *growths;         /* the factor on each variable's evaluations, or 0 before its first */
     ra_value before, gained; /* the best value as a sweep began, and ended if that was better */
 
     /* The part in hand, and the point at which the other variables are held. */
@@ -38,7 +42,7 @@ static void *create(ra_basins *basins) {
     *self = (parts){.basins = basins,
                     .window = ra_window_new(basins),
                     .parts = RA_NEW(arena, size_t, n),
-                    .growths = RA_NEW(arena, size_t, n),
+                    .growths = RA_NEW(arena, double, n),
                     .variables = RA_NEW(arena, size_t, n),
                     .lower = RA_NEW(arena, double, n),
                     .upper = RA_NEW(arena, double, n),
@@ -94,33 +98,38 @@ static void answer(ra_batch *batch, void *data) {
     }
 }
 
-/* `de` suits a known length, but needs more than one variable. */
-static ra_solver *new_solver(const parts *self, size_t growth) {
+static ra_solver *new_solver(const parts *self, double growth) {
     size_t each = ra_min_size(EVALUATIONS_PER_PAIR * self->size, MOST_EVALUATIONS_PER_VARIABLE);
-    ra_solver *solver = ra_solver_new(self->size > 1 ? "de" : "auto");
-    ra_solver_set_max_evals(solver, self->size * each * growth);
+    bool is_small = self->size <= LARGEST_SMALL_PART;
+    ra_solver *solver = ra_solver_new(is_small ? "auto" : "de");
+    if (is_small) ra_solver_set_option(solver, "parts_weight", 0);
+    ra_solver_set_max_evals(solver, (size_t)(growth * (double)(self->size * each)));
     ra_solver_set_seed(solver, ra_random_new_seed(&self->basins->run->random));
     return solver;
 }
 
-static bool has_come_back(const parts *self, const double *x) {
+static bool has_come_back(const parts *self, const ra_result *result, ra_value held) {
+    ra_value found = held;
+    found.cost = ra_result_cost(result);
+    if (ra_are_level(self->basins, found, held)) return true;
     for (size_t j = 0; j < self->size; j++) {
-        double distance = fabs(x[j] - self->held[self->variables[j]]);
+        double distance = fabs(ra_result_x(result)[j] - self->held[self->variables[j]]);
         if (distance > SAME_PLACE * (self->upper[j] - self->lower[j])) return false;
     }
     return true;
 }
 
-/* The run keeps the best point as it goes, so only the place of the result is needed. */
+/* The run keeps the best point as it goes, so the result only sets the next length. */
 static void solve(parts *self) {
-    size_t growth = ra_max_size(self->growths[self->variables[0]], 1);
+    ra_value held = ra_best(self->basins->run, self->held);
+    double growth = ra_clamp(self->growths[self->variables[0]], 1, MOST_GROWTH);
     ra_problem *problem = ra_problem_new(self->size, self->lower, self->upper, find_cost, self);
     ra_problem_set_batch(problem, answer, self);
     ra_solver *solver = new_solver(self, growth);
     ra_result *result = ra_solve(solver, problem);
     self->basins->run->arena.failed |= ra_result_error(result) == RA_ERROR_MEMORY;
-    if (!ra_result_error(result) && !has_come_back(self, ra_result_x(result)))
-        growth = ra_min_size(GROWTH * growth, MOST_GROWTH);
+    bool is_settled = !ra_result_error(result) && has_come_back(self, result, held);
+    growth *= is_settled ? GROWTH_IF_SETTLED : GROWTH_IN_DOUBT;
     for (size_t j = 0; j < self->size; j++) self->growths[self->variables[j]] = growth;
     ra_result_free(result);
     ra_solver_free(solver);
@@ -157,7 +166,6 @@ static void take_turn(void *state) {
         begin_sweep(self);
         return;
     }
-    ra_best(run, self->held);
     do take_up(self, self->next++);
     while (self->size == 0 && self->next < run->box.n);
     if (self->size) solve(self);

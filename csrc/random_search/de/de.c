@@ -43,6 +43,10 @@ ra_value ra_de_best(const ra_de *de, double *x) {
     return de->values[de->order[0]];
 }
 
+bool ra_de_is_level(const ra_de *de) {
+    return !ra_better(ra_de_best(de, NULL), de->values[de->order[de->size - 1]]);
+}
+
 static void evaluate(ra_de *de, const double *rows, ra_value *values) {
     const ra_box *box = de->box;
     for (size_t k = 0; k < de->size; k++) {
@@ -196,7 +200,7 @@ static void replace_oldest(ra_de *de, size_t successes) {
 /* Worst first, since that one nearly always settles it. */
 static bool has_converged(const ra_de *de, double tolerance) {
     const size_t *order = de->order;
-    if (!ra_better(de->values[order[0]], de->values[order[de->size - 1]])) return true;
+    if (ra_de_is_level(de)) return true;
     for (size_t k = de->size - 1; k > 0; k--) {
         for (size_t i = 0; i < de->run->box.n; i++) {
             if (fabs(row(de, order[k])[i] - row(de, order[0])[i]) > tolerance) return false;

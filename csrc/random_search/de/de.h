@@ -39,6 +39,9 @@ void ra_de_admit_founders(ra_de *de);
 /* The population's best value. `x` gets its point in the box, and may be NULL. */
 ra_value ra_de_best(const ra_de *de, double *x);
 
+/* Whether all of its points tie. */
+bool ra_de_is_level(const ra_de *de);
+
 /* Evaluates a generation. False once the round is over: its evaluations are spent, or its points
  * tie or lie within this share of each range from the best. */
 bool ra_de_step(ra_de *de, double tolerance);

@@ -31,13 +31,14 @@ static void begin_round(ra_de *de, size_t length) {
     ra_report_count(de->run, "population", de->first_size);
 }
 
-/* Differences of invalid points would search only a part of the box. */
+/* A population whose points all tie, or are all invalid, has nothing to follow. */
 static void evolve(ra_de *de, size_t length, bool first) {
     ra_run *run = de->run;
     const de_options *settings = run->options;
     begin_round(de, length);
     if (first) ra_de_admit_founders(de);
-    while (ra_running(run) && !ra_valid(ra_de_best(de, NULL))) begin_round(de, length);
+    while (ra_running(run) && ra_de_is_level(de))
+        begin_round(de, ra_min_size(length, ra_remaining(run)));
     for (bool going = true; going && ra_running(run);) {
         going = ra_de_step(de, settings->x_tol);
         ra_count_iteration(run);
