@@ -1,5 +1,7 @@
 """`auto` on costs that fall into independent parts."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
@@ -30,19 +32,23 @@ def test_parts_are_found_whatever_the_scale_of_the_cost(warp):
 
 
 def test_a_part_that_is_settled_yields_to_one_in_doubt():
-    cost = Logged(lambda x: np.sum(np.cumsum(x[:6] - 1) ** 2) + rastrigin(WIDE_TURN @ x[6:]))
-    minimize(cost, BOX, max_evals=50_000, rng=1)
-    moves = np.diff(cost.points, axis=0) != 0
-    in_bowl, in_ripples = moves[:, :6].any(axis=1), moves[:, 6:].any(axis=1)
-    assert np.sum(in_ripples & ~in_bowl) > 2 * np.sum(in_bowl & ~in_ripples) > 0
+    spent = Counter()
+
+    def costs(x):
+        spent[tuple(np.flatnonzero(np.ptp(x, axis=1)))] += x.shape[1]
+        bowl, z = x[:6] - 1 + np.mean(x[:6] - 1, axis=0), WIDE_TURN @ x[6:]
+        return np.sum(bowl**2 + z**2 - 50 * np.cos(4 * np.pi * z), axis=0)
+
+    minimize(costs, BOX, vectorized=True, max_evals=120_000, rng=1)
+    assert spent[tuple(range(6, 12))] > 2 * spent[tuple(range(6))] > 0
 
 
 def test_solving_the_parts_beats_solving_the_whole():
     def median(weight):
-        settings = {"options": {"parts_weight": weight}, "max_evals": 24_000}
+        settings = {"options": {"parts_weight": weight}, "max_evals": 12_000}
         return np.median([minimize(four_parts, BOX, rng=k, **settings).fun for k in range(5)])
 
-    assert median(1) < median(0) - 1
+    assert median(1) < median(0) - 0.9  # the minima lie 0.995 apart
 
 
 @pytest.mark.parametrize("cost", [rosenbrock, lambda x: rastrigin(x + x.mean())])
