@@ -48,11 +48,13 @@ class Compiled:
     may_raise: bool = False
     """Whether Python code can be behind it, as with numba."""
 
-    def pointers(self, role: Role, handler: Handler) -> tuple[Any, Any]:
+    def pointers(self, role: Role, handler: Handler | None = None) -> tuple[Any, Any]:
         """The function and its data, for cffi. Call it within `catching_unraisable`."""
         function = ffi.cast(f"ra_{role}_fn", self.address)
         data = ffi.cast("void *", self.data_address)
-        return watched(role, function, data, handler) if self.may_raise else (function, data)
+        if self.may_raise and handler:
+            return watched(role, function, data, handler)
+        return function, data
 
     def _call(self, role: Role, x: Floats, *arguments: Any) -> Any:
         errors: list[BaseException] = []
