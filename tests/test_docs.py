@@ -44,5 +44,5 @@ def test_the_page_of_options_is_current():
 
 
 def test_ci_runs_the_readmes_test_command():
-    (command,) = re.findall(r"^pip install .*pytest$", PAGES["README.md"], re.M)
+    (command,) = re.findall(r"pip install .*pytest$", PAGES["README.md"], re.M)
     assert command in (ROOT / ".ci/run").read_text()

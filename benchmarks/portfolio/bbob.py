@@ -1,6 +1,6 @@
 """`auto` and `cmaes` beside their peers on the 24 noiseless BBOB functions.
 
-    python -m benchmarks.portfolio.bbob [--runs 6] [--peer-runs 1] [--plot docs/pictures/bbob.png]
+    python -m benchmarks.portfolio.bbob [--runs 6] [--peer-runs 1] [--plot FILE]
 
 Run k is on instance k with the seed k. The score is the share of 51 targets, from 1e2 to 1e-8 above
 the optimum, that a run has reached. The peers take about five minutes a run, so their results are
